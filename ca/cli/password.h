@@ -1,0 +1,29 @@
+/* Passwords and PINs: from a file or the terminal, never from an argument. */
+#pragma once
+
+#include "ca/cli/arguments.h"
+#include "delegate/key/storage.h"
+
+extern const struct flag flag_password_file;
+extern const struct flag flag_no_password;
+extern const struct flag flag_pin_file;
+
+/* For a command that uses keys or makes them. */
+#define PASSWORD_FLAGS &flag_password_file, &flag_no_password, &flag_pin_file
+
+/* Hand `source` to whatever opens keys. Each secret is read once, when first needed. The struct must not move. */
+struct passwords {
+    struct password_source source;
+    const struct arguments *arguments;
+    struct buffer password;
+    struct buffer pin;
+};
+
+void passwords_init(struct passwords *passwords, const struct arguments *arguments);
+
+/* Wipes them. */
+void passwords_free(struct passwords *passwords);
+
+/* A secret from the first line of the flag's file, or else typed at the terminal, twice if `confirm`. Never empty. */
+MUST_CHECK bool password_read(const struct arguments *arguments, const struct flag *file_flag, const char *prompt,
+                              bool confirm, struct buffer *secret, struct error *error);

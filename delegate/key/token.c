@@ -1,0 +1,139 @@
+#include "delegate/key/token.h"
+
+#include <gnutls/pkcs11.h>
+#include <pthread.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum {
+    KEY_ID_SIZE = 16
+};
+
+/* GnuTLS has one PIN callback for the process when it generates or lists keys, so those calls take turns. */
+static pthread_mutex_t pin_callback_lock = PTHREAD_MUTEX_INITIALIZER;
+
+/* A refused PIN is never tried again, since a token locks after a few. */
+static int give_pin(void *context, int attempt, const char *token_url, const char *label, unsigned int flags, char *pin,
+                    size_t pin_size)
+{
+    const struct password_source *passwords = context;
+    struct buffer answer = {.secret = true};
+    struct error ignored;
+
+    (void)token_url;
+    bool ok = attempt == 0 && (flags & GNUTLS_PIN_WRONG) == 0 &&
+              passwords->ask(passwords->context, PASSWORD_PIN, label, &answer, &ignored) && answer.size < pin_size;
+    if (ok)
+        memcpy(pin, buffer_text(&answer), answer.size + 1);
+    buffer_free(&answer);
+    return ok ? 0 : -1;
+}
+
+static void *pin_context(const struct password_source *passwords)
+{
+    return bytes_for_api((struct bytes){(const uint8_t *)passwords, sizeof *passwords});
+}
+
+/* Refuses a PIN in the URL without repeating it, and asks for the PIN now, while its error can still be told. */
+static bool prepare(const char *url, const struct password_source *passwords, struct error *error)
+{
+    struct buffer pin = {.secret = true};
+
+    if (strcasestr(url, "pin-value") != NULL || strcasestr(url, "pin-source") != NULL)
+        return fail(error, REASON_KEY_ERROR,
+                    "a PKCS#11 URL must not carry the PIN, which others could read; give it with --pin-file");
+
+    bool ok = passwords->ask(passwords->context, PASSWORD_PIN, url, &pin, error);
+    buffer_free(&pin);
+    return ok;
+}
+
+static bool check_token(int status, const char *url, struct error *error)
+{
+    if (status == GNUTLS_E_PKCS11_PIN_ERROR)
+        return fail(error, REASON_KEY_ERROR, "%s: the token refused the PIN", url);
+    if (status == GNUTLS_E_REQUESTED_DATA_NOT_AVAILABLE || status == GNUTLS_E_PKCS11_REQUESTED_OBJECT_NOT_AVAILBLE)
+        return fail(error, REASON_KEY_ERROR, "%s: no such token or key is present; `p11tool --list-tokens` shows them",
+                    url);
+    return crypto_check(status, REASON_KEY_ERROR, url, error);
+}
+
+bool token_load(const char *url, const struct password_source *passwords, struct private_key *key, struct error *error)
+{
+    if (!prepare(url, passwords, error))
+        return false;
+    if (gnutls_privkey_init(&key->handle) < 0)
+        return fail_memory(error);
+    gnutls_privkey_set_pin_function(key->handle, give_pin, pin_context(passwords));
+    return check_token(gnutls_privkey_import_url(key->handle, url, 0), url, error) && key_derive_public(key, error);
+}
+
+/* The URL's "object" attribute. */
+static bool find_label(const char *url, char **label, struct error *error)
+{
+    struct bytes rest = bytes_skip(bytes_of(url), sizeof "pkcs11:" - 1);
+    struct bytes path = bytes_split(&rest, '?');
+
+    while (path.size > 0) {
+        struct bytes value = bytes_split(&path, ';');
+        if (bytes_is(bytes_split(&value, '='), "object") && value.size > 0 && bytes_find(value, "%") == value.size) {
+            *label = bytes_to_string(value);
+            return *label != NULL || fail_memory(error);
+        }
+    }
+    return fail(error, REASON_KEY_ERROR, "%s: name the new key, without %%-escapes, by adding \";object=LABEL\"", url);
+}
+
+static void lend_pin(const struct password_source *passwords)
+{
+    pthread_mutex_lock(&pin_callback_lock);
+    gnutls_pkcs11_set_pin_function(give_pin, pin_context(passwords));
+}
+
+static void withdraw_pin(void)
+{
+    gnutls_pkcs11_set_pin_function(NULL, NULL);
+    pthread_mutex_unlock(&pin_callback_lock);
+}
+
+bool token_has_key(const char *url, const struct password_source *passwords, bool *exists, struct error *error)
+{
+    gnutls_pkcs11_obj_t *objects = NULL;
+    unsigned int count = 0;
+
+    if (!prepare(url, passwords, error))
+        return false;
+    lend_pin(passwords);
+    int status = gnutls_pkcs11_obj_list_import_url4(&objects, &count, url,
+                                                    GNUTLS_PKCS11_OBJ_FLAG_LOGIN | GNUTLS_PKCS11_OBJ_FLAG_PRIVKEY);
+    withdraw_pin();
+    for (unsigned int i = 0; status >= 0 && i < count; i++)
+        gnutls_pkcs11_obj_deinit(objects[i]);
+    gnutls_free(objects);
+    *exists = count > 0;
+    return check_token(status, url, error);
+}
+
+bool token_create(const char *url, struct key_choice choice, const struct password_source *passwords,
+                  struct private_key *key, struct error *error)
+{
+    static const unsigned int flags =
+        GNUTLS_PKCS11_OBJ_FLAG_LOGIN | GNUTLS_PKCS11_OBJ_FLAG_MARK_PRIVATE | GNUTLS_PKCS11_OBJ_FLAG_MARK_SENSITIVE;
+    uint8_t random[KEY_ID_SIZE];
+    gnutls_datum_t id = {random, sizeof random};
+    char *label;
+    bool exists;
+
+    if (!token_has_key(url, passwords, &exists, error))
+        return false;
+    if (exists)
+        return fail(error, REASON_KEY_ERROR, "%s already exists, and a key is never overwritten", url);
+    if (!crypto_random(random, sizeof random, error) || !find_label(url, &label, error))
+        return false;
+    lend_pin(passwords);
+    int status = gnutls_pkcs11_privkey_generate3(url, key_choice_algorithm(choice), key_choice_bits(choice), label, &id,
+                                                 GNUTLS_X509_FMT_DER, NULL, GNUTLS_KEY_DIGITAL_SIGNATURE, flags);
+    withdraw_pin();
+    free(label);
+    return check_token(status, url, error) && token_load(url, passwords, key, error);
+}

@@ -1,0 +1,95 @@
+#include "policy/enforce.h"
+
+#include <string.h>
+
+#include "policy/json/parse.h"
+#include "policy/json/value.h"
+#include "policy/json/write.h"
+#include "tnlist/base/text.h"
+
+enum {
+    EXCERPT_SIZE = 300
+};
+
+bool claim_is_baseline(const char *claim)
+{
+    return strcmp(claim, "iat") == 0 || strcmp(claim, "orig") == 0 || strcmp(claim, "dest") == 0;
+}
+
+const char *constraints_voided_by(const struct constraints *constraints)
+{
+    for (size_t i = 0; i < constraints->must_exclude.count; i++)
+        if (claim_is_baseline(constraints->must_exclude.items[i]))
+            return constraints->must_exclude.items[i];
+    return NULL;
+}
+
+static const char *citation(const struct constraints *constraints)
+{
+    return constraints->enhanced ? "RFC 9118 section 3" : "RFC 8226 section 8";
+}
+
+/* Other issuers may space and order their JSON otherwise. A value that is no JSON matches nothing here. */
+static bool match_structure(struct json_object *claim, const struct strings *values, bool *found, struct error *error)
+{
+    for (size_t i = 0; i < values->count && !*found; i++) {
+        struct json_object *permitted;
+        if (json_parse(bytes_of(values->items[i]), &permitted, error))
+            *found = json_object_equal(claim, permitted);
+        else if (error->reason == REASON_OUT_OF_MEMORY)
+            return false;
+        json_object_put(permitted);
+    }
+    return true;
+}
+
+static bool enforce_values(const struct constraints *constraints, const struct permitted_values *permitted,
+                           struct json_object *claim, struct error *error)
+{
+    const struct strings *values = &permitted->values;
+    bool is_string = json_object_is_type(claim, json_type_string);
+    struct buffer canonical = {0};
+    char actual[EXCERPT_SIZE];
+    char first[EXCERPT_SIZE];
+
+    json_write_value(&canonical, NULL, claim);
+    const char *spelling = is_string ? json_text(claim) : buffer_text(&canonical);
+    bool found = spelling != NULL && strings_contain(values, spelling);
+    bool ok = buffer_check(&canonical, error) && (is_string || match_structure(claim, values, &found, error));
+    if (ok && !found)
+        ok = fail(error, REASON_CONSTRAINT_VIOLATED,
+                  "the claim \"%.64s\" is %s, but the certificate permits only %s%s (%s)", permitted->claim,
+                  text_excerpt(buffer_bytes(&canonical), actual, sizeof actual),
+                  text_excerpt(bytes_of(values->items[0]), first, sizeof first),
+                  values->count > 1 ? " and its other listed values" : "", citation(constraints));
+    buffer_free(&canonical);
+    return ok;
+}
+
+bool constraints_enforce(const struct constraints *constraints, struct json_object *claims, struct strings *warnings,
+                         struct error *error)
+{
+    const char *voiding = constraints_voided_by(constraints);
+    struct json_object *claim;
+
+    if (voiding != NULL)
+        return add_warning(warnings, error,
+                           "the certificate's claim constraints are ignored, because they exclude the baseline claim "
+                           "\"%s\" (RFC 9118 section 3)",
+                           voiding);
+    for (size_t i = 0; i < constraints->must_include.count; i++)
+        if (!json_has(claims, constraints->must_include.items[i]))
+            return fail(error, REASON_CONSTRAINT_VIOLATED,
+                        "the certificate requires the claim \"%.64s\", which is missing (%s)",
+                        constraints->must_include.items[i], citation(constraints));
+    for (size_t i = 0; i < constraints->must_exclude.count; i++)
+        if (json_has(claims, constraints->must_exclude.items[i]))
+            return fail(error, REASON_CONSTRAINT_VIOLATED,
+                        "the certificate excludes the claim \"%.64s\", which is present (%s)",
+                        constraints->must_exclude.items[i], citation(constraints));
+    for (size_t i = 0; i < constraints->permitted_count; i++)
+        if (json_object_object_get_ex(claims, constraints->permitted[i].claim, &claim) &&
+            !enforce_values(constraints, &constraints->permitted[i], claim, error))
+            return false;
+    return true;
+}

@@ -1,0 +1,59 @@
+/* Object identifiers. */
+#pragma once
+
+/* RFC 8226 and RFC 9118 */
+#define OID_TN_AUTH_LIST "1.3.6.1.5.5.7.1.26"
+#define OID_CLAIM_CONSTRAINTS "1.3.6.1.5.5.7.1.27"
+#define OID_ENHANCED_CLAIM_CONSTRAINTS "1.3.6.1.5.5.7.1.33"
+#define OID_ACCESS_TN_LIST "1.3.6.1.5.5.7.48.14"
+
+/* The United States' SHAKEN certificate policy */
+#define OID_SHAKEN_POLICY_1_3 "2.16.840.1.114569.1.1.3"
+#define OID_SHAKEN_POLICY_1_4 "2.16.840.1.114569.1.1.4"
+
+/* Names */
+#define OID_COMMON_NAME "2.5.4.3"
+#define OID_SERIAL_NUMBER "2.5.4.5"
+#define OID_COUNTRY "2.5.4.6"
+#define OID_LOCALITY "2.5.4.7"
+#define OID_STATE "2.5.4.8"
+#define OID_STREET "2.5.4.9"
+#define OID_ORGANIZATION "2.5.4.10"
+#define OID_ORGANIZATIONAL_UNIT "2.5.4.11"
+#define OID_EMAIL_ADDRESS "1.2.840.113549.1.9.1"
+
+/* Extensions of certificates, CRLs and requests */
+#define OID_SUBJECT_KEY_IDENTIFIER "2.5.29.14"
+#define OID_KEY_USAGE "2.5.29.15"
+#define OID_SUBJECT_ALT_NAME "2.5.29.17"
+#define OID_BASIC_CONSTRAINTS "2.5.29.19"
+#define OID_CRL_NUMBER "2.5.29.20"
+#define OID_REASON_CODE "2.5.29.21"
+#define OID_INVALIDITY_DATE "2.5.29.24"
+#define OID_DELTA_CRL_INDICATOR "2.5.29.27"
+#define OID_ISSUING_DISTRIBUTION_POINT "2.5.29.28"
+#define OID_CERTIFICATE_ISSUER "2.5.29.29"
+#define OID_NAME_CONSTRAINTS "2.5.29.30"
+#define OID_CRL_DISTRIBUTION_POINTS "2.5.29.31"
+#define OID_CERTIFICATE_POLICIES "2.5.29.32"
+#define OID_AUTHORITY_KEY_IDENTIFIER "2.5.29.35"
+#define OID_POLICY_CONSTRAINTS "2.5.29.36"
+#define OID_EXTENDED_KEY_USAGE "2.5.29.37"
+#define OID_AUTHORITY_INFO_ACCESS "1.3.6.1.5.5.7.1.1"
+#define OID_ACCESS_OCSP "1.3.6.1.5.5.7.48.1"
+#define OID_ACCESS_CA_ISSUERS "1.3.6.1.5.5.7.48.2"
+#define OID_OCSP_NO_CHECK "1.3.6.1.5.5.7.48.1.5"
+#define OID_EXTENSION_REQUEST "1.2.840.113549.1.9.14"
+
+/* Key purposes. The last is document signing (RFC 9336), which marks the certificate that seals an audit log. */
+#define OID_PURPOSE_ANY "2.5.29.37.0"
+#define OID_PURPOSE_TLS_SERVER "1.3.6.1.5.5.7.3.1"
+#define OID_PURPOSE_OCSP_SIGNING "1.3.6.1.5.5.7.3.9"
+#define OID_PURPOSE_AUDIT "1.3.6.1.5.5.7.3.36"
+
+/* Keys */
+#define OID_EC_PUBLIC_KEY "1.2.840.10045.2.1"
+#define OID_RSA_ENCRYPTION "1.2.840.113549.1.1.1"
+#define OID_CURVE_P256 "1.2.840.10045.3.1.7"
+#define OID_CURVE_P384 "1.3.132.0.34"
+#define OID_CURVE_P521 "1.3.132.0.35"

@@ -1,0 +1,46 @@
+/* A view of bytes that someone else owns. */
+#pragma once
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+struct bytes {
+    const uint8_t *data;
+    size_t size;
+};
+
+/* The arguments for "%.*s". */
+#define BYTES_FORMAT(view) (int)(view).size, (view).data != NULL ? (const char *)(view).data : ""
+
+/* The characters of a C string, without its NUL. NULL gives an empty view. */
+struct bytes bytes_of(const char *text);
+
+/* Both clamp the count to the size. */
+struct bytes bytes_take(struct bytes bytes, size_t count);
+struct bytes bytes_skip(struct bytes bytes, size_t count);
+
+/* Without ASCII white space at either end. */
+struct bytes bytes_trim(struct bytes bytes);
+
+/* Takes what precedes the first separator off `rest`, and drops the separator. Takes all when there is none. */
+struct bytes bytes_split(struct bytes *rest, uint8_t separator);
+
+int bytes_compare(struct bytes left, struct bytes right);
+bool bytes_equal(struct bytes left, struct bytes right);
+bool bytes_is(struct bytes bytes, const char *text);
+bool bytes_is_any_case(struct bytes bytes, const char *text);
+bool bytes_start_with(struct bytes bytes, const char *prefix);
+bool bytes_start_with_any_case(struct bytes bytes, const char *prefix);
+
+/* The offset of the first match, or the size when there is none. */
+size_t bytes_find(struct bytes bytes, const char *text);
+
+/* Reads nothing but decimal digits, up to `maximum`. */
+bool bytes_to_unsigned(struct bytes digits, uint64_t maximum, uint64_t *value);
+
+/* A NUL-terminated copy for the caller to free; NULL when out of memory. */
+char *bytes_to_string(struct bytes bytes);
+
+/* The pointer without `const`, for a library function that only reads its argument but is not declared so. */
+void *bytes_for_api(struct bytes bytes);
