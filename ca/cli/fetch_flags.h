@@ -1,0 +1,27 @@
+/* The flags of every command that fetches. */
+#pragma once
+
+#include "ca/cli/arguments.h"
+#include "delegate/fetch/fetcher.h"
+
+extern const struct flag flag_resource;
+extern const struct flag flag_offline;
+extern const struct flag flag_tls_ca;
+extern const struct flag flag_allow_host;
+extern const struct flag flag_proxy;
+extern const struct flag flag_fetch_timeout;
+extern const struct flag flag_list_timeout;
+extern const struct flag flag_cache_dir;
+extern const struct flag flag_allow_http;
+
+#define FETCH_FLAGS                                                                                                    \
+    &flag_resource, &flag_offline, &flag_tls_ca, &flag_allow_host, &flag_proxy, &flag_fetch_timeout, &flag_list_timeout
+
+/* A verifier has these instead. */
+#define VERIFIER_FETCH_FLAGS FETCH_FLAGS, &flag_cache_dir, &flag_allow_http
+
+/* The caller frees `*fetcher` even on failure. The second adds SHAKEN's rules for URLs if asked to. */
+MUST_CHECK bool fetcher_from_arguments(const struct arguments *arguments, struct fetcher **fetcher,
+                                       struct error *error);
+MUST_CHECK bool fetcher_for_profile(const struct arguments *arguments, bool shaken, struct fetcher **fetcher,
+                                    struct error *error);
