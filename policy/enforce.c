@@ -29,16 +29,37 @@ static const char *citation(const struct constraints *constraints)
     return constraints->enhanced ? "RFC 9118 section 3" : "RFC 8226 section 8";
 }
 
-/* Other issuers may space and order their JSON otherwise. A value that is no JSON matches nothing here. */
-static bool match_structure(struct json_object *claim, const struct strings *values, bool *found, struct error *error)
+const struct strings *constraints_in_force(const struct constraints *constraints, const char *claim)
 {
-    for (size_t i = 0; i < values->count && !*found; i++) {
-        struct json_object *permitted;
-        if (json_parse(bytes_of(values->items[i]), &permitted, error))
-            *found = json_object_equal(claim, permitted);
-        else if (error->reason == REASON_OUT_OF_MEMORY)
+    return constraints != NULL && constraints_voided_by(constraints) == NULL ? constraints_permitted(constraints, claim)
+                                                                             : NULL;
+}
+
+/* Other issuers may space and order their JSON otherwise. A value that is no JSON matches strings alone. */
+static bool match_value(const char *value, struct json_object *claim, bool *matches, struct error *error)
+{
+    struct json_object *permitted;
+
+    if (json_object_is_type(claim, json_type_string)) {
+        *matches = bytes_is(json_bytes(claim), value);
+        return true;
+    }
+
+    bool is_json = json_parse(bytes_of(value), &permitted, error);
+    *matches = is_json && json_object_equal(claim, permitted);
+    json_object_put(permitted);
+    return is_json || error->reason != REASON_OUT_OF_MEMORY;
+}
+
+bool permitted_values_find(const struct strings *values, struct json_object *claim, size_t *index, struct error *error)
+{
+    bool matches = false;
+
+    for (*index = 0; *index < values->count; (*index)++) {
+        if (!match_value(values->items[*index], claim, &matches, error))
             return false;
-        json_object_put(permitted);
+        if (matches)
+            break;
     }
     return true;
 }
@@ -47,23 +68,22 @@ static bool enforce_values(const struct constraints *constraints, const struct p
                            struct json_object *claim, struct error *error)
 {
     const struct strings *values = &permitted->values;
-    bool is_string = json_object_is_type(claim, json_type_string);
     struct buffer canonical = {0};
     char actual[EXCERPT_SIZE];
     char first[EXCERPT_SIZE];
+    size_t index;
 
+    if (!permitted_values_find(values, claim, &index, error))
+        return false;
+    if (index < values->count)
+        return true;
     json_write_value(&canonical, NULL, claim);
-    const char *spelling = is_string ? json_text(claim) : buffer_text(&canonical);
-    bool found = spelling != NULL && strings_contain(values, spelling);
-    bool ok = buffer_check(&canonical, error) && (is_string || match_structure(claim, values, &found, error));
-    if (ok && !found)
-        ok = fail(error, REASON_CONSTRAINT_VIOLATED,
-                  "the claim \"%.64s\" is %s, but the certificate permits only %s%s (%s)", permitted->claim,
-                  text_excerpt(buffer_bytes(&canonical), actual, sizeof actual),
-                  text_excerpt(bytes_of(values->items[0]), first, sizeof first),
-                  values->count > 1 ? " and its other listed values" : "", citation(constraints));
+    text_excerpt(buffer_bytes(&canonical), actual, sizeof actual);
     buffer_free(&canonical);
-    return ok;
+    return fail(error, REASON_CONSTRAINT_VIOLATED,
+                "the claim \"%.64s\" is %s, but the certificate permits only %s%s (%s)", permitted->claim, actual,
+                text_excerpt(bytes_of(values->items[0]), first, sizeof first),
+                values->count > 1 ? " and its other listed values" : "", citation(constraints));
 }
 
 bool constraints_enforce(const struct constraints *constraints, struct json_object *claims, struct strings *warnings,

@@ -1,5 +1,6 @@
 #include "policy/json/value.h"
 
+#include <json-c/json_object_iterator.h>
 #include <limits.h>
 #include <string.h>
 
@@ -55,4 +56,27 @@ bool json_push(struct json_object *array, struct json_object *value, struct erro
         return true;
     json_object_put(value);
     return fail_memory(error);
+}
+
+bool json_keys(struct json_object *object, struct strings *keys, struct error *error)
+{
+    if (!json_object_is_type(object, json_type_object))
+        return true;
+
+    struct json_object_iterator next = json_object_iter_begin(object);
+    for (int left = json_object_object_length(object); left > 0; left--, json_object_iter_next(&next))
+        if (!strings_add(keys, bytes_of(json_object_iter_peek_name(&next)), error))
+            return false;
+    strings_sort_unique(keys);
+    return true;
+}
+
+size_t json_length(const struct json_object *array)
+{
+    return json_object_is_type(array, json_type_array) ? json_object_array_length(array) : 0;
+}
+
+struct json_object *json_item(const struct json_object *array, size_t index)
+{
+    return index < json_length(array) ? json_object_array_get_idx(array, index) : NULL;
 }
