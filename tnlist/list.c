@@ -7,14 +7,19 @@ enum {
     DESCRIBED_SPCS = 10
 };
 
-bool tn_list_add_spc(struct tn_list *list, struct bytes spc, struct error *error)
+bool spc_check(struct bytes spc, struct error *error)
 {
     if (spc.size == 0 || spc.size > LIMIT_SPC_LENGTH || !text_is_graphic(spc) || bytes_find(spc, ",") < spc.size)
         return fail(error, REASON_INPUT_INVALID,
                     "\"%.*s\" is not a service provider code: write one code, of 1 to %d ASCII characters without "
                     "spaces or commas, such as 123A (RFC 8226 section 9)",
                     BYTES_FORMAT(bytes_take(spc, 2 * LIMIT_SPC_LENGTH)), LIMIT_SPC_LENGTH);
-    return strings_add(&list->spcs, spc, error);
+    return true;
+}
+
+bool tn_list_add_spc(struct tn_list *list, struct bytes spc, struct error *error)
+{
+    return spc_check(spc, error) && strings_add(&list->spcs, spc, error);
 }
 
 bool tn_list_add_all(struct tn_list *list, const struct tn_list *other, struct error *error)

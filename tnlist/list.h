@@ -11,7 +11,10 @@ struct tn_list {
     struct tn_set numbers;
 };
 
-/* Adds a code that we may write: 1 to 64 visible ASCII characters. */
+/* Is it a code that we may write: 1 to 64 visible ASCII characters? */
+MUST_CHECK bool spc_check(struct bytes spc, struct error *error);
+
+/* Adds such a code. */
 MUST_CHECK bool tn_list_add_spc(struct tn_list *list, struct bytes spc, struct error *error);
 
 /* Adds all of another list, and normalizes. */

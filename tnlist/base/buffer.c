@@ -97,6 +97,15 @@ void buffer_truncate(struct buffer *buffer, size_t size)
     }
 }
 
+void buffer_drop(struct buffer *buffer, size_t count)
+{
+    struct bytes kept = bytes_skip(buffer_bytes(buffer), count);
+
+    if (kept.size > 0)
+        memmove(buffer->data, kept.data, kept.size);
+    buffer_truncate(buffer, kept.size);
+}
+
 bool buffer_check(const struct buffer *buffer, struct error *error)
 {
     return !buffer->failed || fail_memory(error);

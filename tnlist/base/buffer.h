@@ -29,6 +29,9 @@ VPRINTF_LIKE(2) void buffer_vprintf(struct buffer *buffer, const char *format, v
 /* Keeps the first `size` bytes, and the allocation. */
 void buffer_truncate(struct buffer *buffer, size_t size);
 
+/* Removes the first `count` bytes, moving the rest down. */
+void buffer_drop(struct buffer *buffer, size_t count);
+
 MUST_CHECK bool buffer_check(const struct buffer *buffer, struct error *error);
 
 /* Both last until the next append. The text is never NULL. */

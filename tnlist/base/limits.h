@@ -17,6 +17,9 @@
 #define LIMIT_INLINE_TN_LIST_SIZE (64 * KIB)
 #define LIMIT_INVENTORY_SIZE (2 * GIB)
 #define LIMIT_INVENTORY_LINE_SIZE (64 * KIB)
+#define LIMIT_WORKBOOK_SIZE (256 * MIB)     /* an .xlsx file, and the text in its cells */
+#define LIMIT_WORKBOOK_GROWTH 100           /* times its size that it may unpack to */
+#define LIMIT_WORKBOOK_FREE_SIZE (32 * MIB) /* and how much beyond that */
 #define LIMIT_CERTIFICATE_FILE_SIZE (64 * MIB)
 #define LIMIT_SMALL_FILE_SIZE (1 * MIB) /* a key, request, brand, password or configuration */
 

@@ -1,0 +1,82 @@
+#include "tnlist/import/dialling.h"
+
+#include <string.h>
+
+/* The lengths only tell national from international digits where neither a + nor a trunk prefix does. */
+static const struct dialling usual_plan = {NULL, "0", "00", SHORT_CODE_LENGTH + 1, 12};
+static const struct dialling plans[] = {
+    {"1", "1", "011", 10, 10}, {"7", "8", "810", 10, 10}, {"27", "0", "00", 9, 9},   {"31", "0", "00", 9, 9},
+    {"32", "0", "00", 8, 9},   {"33", "0", "00", 9, 9},   {"34", "", "00", 9, 9},    {"36", "06", "00", 8, 9},
+    {"39", "", "00", 6, 11},   {"41", "0", "00", 9, 9},   {"44", "0", "00", 9, 10},  {"45", "", "00", 8, 8},
+    {"47", "", "00", 8, 8},    {"48", "", "00", 9, 9},    {"52", "", "00", 10, 10},  {"55", "0", "00", 10, 11},
+    {"61", "0", "0011", 9, 9}, {"65", "", "001", 8, 8},   {"81", "0", "010", 9, 10}, {"91", "0", "00", 10, 10},
+    {"225", "", "00", 10, 10}, {"229", "", "00", 10, 10}, {"242", "", "00", 9, 9},   {"298", "", "00", 6, 6},
+    {"299", "", "00", 6, 6},   {"351", "", "00", 9, 9},   {"353", "0", "00", 7, 9},  {"376", "", "00", 6, 9},
+    {"378", "", "00", 6, 10},  {"687", "", "00", 6, 6},
+};
+
+bool dialling_choose(const char *country_code, const char *trunk_prefix, struct dialling *dialling, struct error *error)
+{
+    const char *code = country_code + (*country_code == '+');
+    uint64_t value;
+
+    if (*code == '0' || !bytes_to_unsigned(bytes_of(code), 999, &value))
+        return fail(error, REASON_USAGE, "\"%s\" is not a country's dialling code; write its digits, such as 1 or 33",
+                    country_code);
+    *dialling = usual_plan;
+    for (size_t i = 0; i < COUNT_OF(plans); i++)
+        if (strcmp(plans[i].country_code, code) == 0)
+            *dialling = plans[i];
+    dialling->country_code = code;
+    if (trunk_prefix == NULL)
+        return true;
+    dialling->trunk_prefix = strcmp(trunk_prefix, "none") == 0 ? "" : trunk_prefix;
+    return *dialling->trunk_prefix == '\0' || bytes_to_unsigned(bytes_of(trunk_prefix), 999, &value) ||
+           fail(error, REASON_USAGE, "\"%s\" is not a trunk prefix; write its digits, or none", trunk_prefix);
+}
+
+static bool fits(const struct dialling *dialling, size_t length)
+{
+    return length >= dialling->shortest && length <= dialling->longest;
+}
+
+/* A trunk prefix other than 0 is also a digit that numbers begin with, so the length has to agree. */
+static bool has_trunk_prefix(const struct dialling *dialling, struct bytes digits)
+{
+    const char *trunk = dialling->trunk_prefix;
+
+    return *trunk != '\0' && bytes_start_with(digits, trunk) &&
+           (*trunk == '0' ? digits.size > SHORT_CODE_LENGTH : fits(dialling, digits.size - strlen(trunk)));
+}
+
+bool dialling_resolve(const struct dialling *dialling, struct bytes *digits, const char **prefix, struct error *error)
+{
+    const char *code = dialling->country_code;
+
+    *prefix = "";
+    if (digits->size <= SHORT_CODE_LENGTH && digits->size < dialling->shortest)
+        return true;
+    if (bytes_start_with(*digits, dialling->international_prefix) &&
+        (*dialling->international_prefix == '0' || !fits(dialling, digits->size))) {
+        *digits = bytes_skip(*digits, strlen(dialling->international_prefix));
+        return true;
+    }
+    if (has_trunk_prefix(dialling, *digits)) {
+        *digits = bytes_skip(*digits, strlen(dialling->trunk_prefix));
+        *prefix = code;
+        return true;
+    }
+
+    bool may_be_national = fits(dialling, digits->size) && !(strcmp(code, "1") == 0 && digits->data[0] < '2');
+    bool may_be_international = bytes_start_with(*digits, code) && fits(dialling, digits->size - strlen(code));
+    if (may_be_national && may_be_international)
+        return fail(error, REASON_INPUT_INVALID,
+                    "may or may not begin with the country code; write it with + and the code %s, or give no country "
+                    "code if every number has one",
+                    code);
+    if (may_be_national)
+        *prefix = code;
+    return may_be_national || may_be_international ||
+           fail(error, REASON_INPUT_INVALID,
+                "is not a whole national number for country code %s; write it with + and its own country code", code);
+}

@@ -1,0 +1,84 @@
+#include "tnlist/import/filter.h"
+
+#include <stdlib.h>
+
+#include "tnlist/import/spelling.h"
+
+static bool parse_condition(const char *text, struct condition *condition, struct error *error)
+{
+    struct bytes value = bytes_of(text);
+    bool has_sign = bytes_find(value, "=") < value.size;
+    struct bytes name = bytes_split(&value, '=');
+    bool is_negated = name.size > 0 && name.data[name.size - 1] == '!';
+
+    name = spelling_trim(bytes_take(name, name.size - is_negated));
+    *condition = (struct condition){text, name, spelling_unquote(value), is_negated, NO_COLUMN, false};
+    return (has_sign && name.size > 0) ||
+           fail(error, REASON_USAGE, "\"%s\" is not a condition; write COLUMN=VALUE or COLUMN!=VALUE", text);
+}
+
+bool filter_parse(struct filter *filter, const struct strings *texts, struct strings *names, struct error *error)
+{
+    if (texts == NULL || texts->count == 0)
+        return true;
+    filter->conditions = calloc(texts->count, sizeof *filter->conditions);
+    if (filter->conditions == NULL)
+        return fail_memory(error);
+    filter->count = texts->count;
+    for (size_t i = 0; i < filter->count; i++)
+        if (!parse_condition(texts->items[i], &filter->conditions[i], error) ||
+            !strings_add(names, filter->conditions[i].name, error))
+            return false;
+    return true;
+}
+
+bool filter_bind(struct filter *filter, const struct header *header, struct error *error)
+{
+    for (size_t i = 0; i < filter->count; i++)
+        if (!header_locate(header, filter->conditions[i].name, &filter->conditions[i].column, error))
+            return false;
+    return true;
+}
+
+static bool has_value(const struct condition *condition, const struct table_row *row)
+{
+    return table_cell_is(spelling_unquote(table_cell(row, condition->column)), condition->value);
+}
+
+static bool has_wanted_value(const struct filter *filter, size_t column, const struct table_row *row)
+{
+    for (size_t i = 0; i < filter->count; i++) {
+        const struct condition *condition = &filter->conditions[i];
+        if (condition->column == column && !condition->is_negated && has_value(condition, row))
+            return true;
+    }
+    return false;
+}
+
+bool filter_selects(struct filter *filter, const struct table_row *row)
+{
+    bool selected = true;
+
+    for (size_t i = 0; i < filter->count; i++) {
+        struct condition *condition = &filter->conditions[i];
+        bool matches = has_value(condition, row);
+        condition->value_was_seen |= matches;
+        selected = selected &&
+                   (condition->is_negated ? !matches : matches || has_wanted_value(filter, condition->column, row));
+    }
+    return selected;
+}
+
+const struct condition *filter_unseen(const struct filter *filter)
+{
+    for (size_t i = 0; i < filter->count; i++)
+        if (!filter->conditions[i].value_was_seen)
+            return &filter->conditions[i];
+    return NULL;
+}
+
+void filter_free(struct filter *filter)
+{
+    free(filter->conditions);
+    *filter = (struct filter){0};
+}

@@ -1,0 +1,176 @@
+#include "tnlist/import/header.h"
+
+#include <stdio.h>
+
+#include "tnlist/base/limits.h"
+#include "tnlist/base/text.h"
+#include "tnlist/import/heading.h"
+#include "tnlist/import/spelling.h"
+
+enum {
+    SHOWN_SIZE = 48,
+    MOST_HEADINGS = 256, /* looked at in one row */
+};
+
+bool row_is_comment(const struct table_row *row)
+{
+    return bytes_start_with(row->cells[0], "# ") || (row->count == 1 && bytes_is(row->cells[0], "#"));
+}
+
+static size_t count_filled(const struct table_row *row)
+{
+    size_t count = 0;
+
+    for (size_t i = 0; i < row->count; i++)
+        count += row->cells[i].size > 0;
+    return count;
+}
+
+/* A lone short number is data too: nothing else on its line could be. */
+static bool is_data(const struct table_row *row)
+{
+    struct bytes last = row->cells[row->count - 1];
+    struct spelling spelling;
+
+    return !row_is_comment(row) &&
+           (row_find(row, cell_resembles_number) != NO_COLUMN || bytes_start_with_any_case(last, "spc:") ||
+            (count_filled(row) == 1 &&
+             spelling_read(bytes_take(last, bytes_find(last, "..")), &spelling) == SPELLING_GOOD));
+}
+
+static size_t count_known_headings(const struct table_row *row)
+{
+    size_t count = 0;
+
+    for (size_t i = 0; i < row->count && i < MOST_HEADINGS; i++) {
+        struct heading heading = heading_read(row->cells[i]);
+        count += heading.role == ROLE_NONE ? 0 : heading.is_vague ? 1 : 2;
+    }
+    return count;
+}
+
+/* The row with the most known headings, before the data that follows any. A title may have one too. */
+static void find_by_headings(const struct sample *sample, struct header *header)
+{
+    size_t most = 0;
+
+    for (size_t i = 0; i < sample->count; i++) {
+        const struct table_row *row = &sample->rows[i];
+        bool has_data = is_data(row);
+        if (header->row != NULL && (has_data || row_find(row, cell_is_digits) != NO_COLUMN))
+            return;
+
+        size_t known = has_data ? 0 : count_known_headings(row);
+        bool follows_title = header->row != NULL && count_filled(header->row) == 1 && count_filled(row) > 1 &&
+                             (known > 0 || row->cells[0].size > 0);
+        if ((known > 0 && known >= most) || follows_title) {
+            *header = (struct header){row, i + 1};
+            most = known;
+        }
+    }
+}
+
+static void find_by_data(const struct sample *sample, struct header *header)
+{
+    size_t first = 0;
+
+    while (first < sample->count && !is_data(&sample->rows[first]))
+        first++;
+    if (first == sample->count)
+        for (first = 0; first < sample->count && row_find(&sample->rows[first], cell_is_digits) == NO_COLUMN;)
+            first++;
+    header->first_data_row = first < sample->count ? first : 1;
+    if (header->first_data_row == 0)
+        return;
+
+    const struct table_row *above = &sample->rows[header->first_data_row - 1];
+    if (!row_is_comment(above) && (count_filled(above) > 1 || first == sample->count))
+        header->row = above;
+}
+
+static size_t find_heading(const struct table_row *row, struct bytes name, size_t from)
+{
+    for (size_t column = from; row != NULL && column < row->count; column++)
+        if (table_cell_is(row->cells[column], spelling_trim(name)))
+            return column;
+    return NO_COLUMN;
+}
+
+static void find_by_names(const struct sample *sample, const struct strings *names, struct header *header)
+{
+    size_t most = 0;
+
+    for (size_t i = 0; i < sample->count; i++) {
+        size_t found = 0;
+        for (size_t j = 0; j < names->count; j++) {
+            struct bytes name = bytes_of(names->items[j]);
+            found += !cell_is_digits(name) && find_heading(&sample->rows[i], name, 0) != NO_COLUMN;
+        }
+        if (found > most) {
+            *header = (struct header){&sample->rows[i], i + 1};
+            most = found;
+        }
+    }
+}
+
+bool header_find(const struct sample *sample, const struct strings *names, struct header *header, struct error *error)
+{
+    *header = (struct header){0};
+    find_by_names(sample, names, header);
+    if (header->row == NULL)
+        find_by_headings(sample, header);
+    if (header->row == NULL)
+        find_by_data(sample, header);
+    for (size_t i = 0; header->row != NULL && i + 1 < header->first_data_row; i++) {
+        if (cell_is_number(sample->rows[i].cells[0])) {
+            error_set(error, REASON_INPUT_INVALID,
+                      "a number stands above the header on %s %" PRIu64 "; move it below, or remove one of the two",
+                      header->row->unit, header->row->line);
+            return fail_in_row(error, &sample->rows[i]);
+        }
+    }
+    return true;
+}
+
+static bool fail_unknown_column(const struct header *header, struct bytes name, struct error *error)
+{
+    struct buffer list = {0};
+
+    if (header->row == NULL)
+        return fail(error, REASON_INPUT_INVALID, "no header has a column \"%.*s\"; give its position, from 1",
+                    BYTES_FORMAT(name));
+    for (size_t i = 0; i < header->row->count && list.size < ERROR_MESSAGE_SIZE; i++)
+        buffer_printf(&list, "%s\"%.*s\"", i > 0 ? ", " : "", BYTES_FORMAT(header->row->cells[i]));
+    error_set(error, REASON_INPUT_INVALID, "there is no column \"%.*s\"; give a position from 1, %sor one of %s",
+              BYTES_FORMAT(name), header->row->encoding_is_assumed ? "the file's --encoding, " : "",
+              buffer_text(&list));
+    buffer_free(&list);
+    return false;
+}
+
+bool header_locate(const struct header *header, struct bytes name, size_t *column, struct error *error)
+{
+    uint64_t position;
+
+    *column = find_heading(header->row, name, 0);
+    if (*column != NO_COLUMN)
+        return find_heading(header->row, name, *column + 1) == NO_COLUMN ||
+               fail(error, REASON_INPUT_INVALID, "two columns are called \"%.*s\"; give the position of one, from 1",
+                    BYTES_FORMAT(name));
+    if (!bytes_to_unsigned(name, LIMIT_INVENTORY_LINE_SIZE, &position) || position == 0)
+        return fail_unknown_column(header, name, error);
+    *column = position - 1;
+    return true;
+}
+
+const char *header_describe(const struct header *header, size_t column, char out[COLUMN_TEXT_SIZE])
+{
+    char shown[SHOWN_SIZE];
+
+    if (header->row == NULL || table_cell(header->row, column).size == 0)
+        snprintf(out, COLUMN_TEXT_SIZE, "column %zu", column + 1);
+    else
+        snprintf(out, COLUMN_TEXT_SIZE, "column %zu (\"%s\")", column + 1,
+                 text_excerpt(header->row->cells[column], shown, sizeof shown));
+    return out;
+}

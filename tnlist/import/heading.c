@@ -1,0 +1,125 @@
+#include "tnlist/import/heading.h"
+
+#include "tnlist/base/compiler.h"
+#include "tnlist/import/table.h"
+
+enum {
+    LONGEST_HEADING = 64
+};
+
+enum word {
+    WORD_PHONE = 1 << 0,
+    WORD_NUMBER = 1 << 1,
+    WORD_FIRST = 1 << 2,
+    WORD_LAST = 1 << 3,
+    WORD_SIZE = 1 << 4,
+    WORD_NPA = 1 << 5,
+    WORD_NXX = 1 << 6,
+    WORD_BLOCK = 1 << 7,
+    WORD_SPC = 1 << 8,
+    WORD_AREA = 1 << 9,
+    WORD_CODE = 1 << 10,
+    WORD_OFFICE = 1 << 11,
+    WORD_OF = 1 << 12,
+    WORD_FILLER = 1 << 13,
+    WORD_UNKNOWN = 1 << 14,
+};
+
+static const struct {
+    enum word word;
+    const char *spellings;
+} vocabulary[] = {
+    {WORD_PHONE, "tn did ddi dn phone telephone tel msisdn e164 164 phonenumber telephonenumber téléphone telefon "
+                 "telefono teléfono rufnummer telefonnummer"},
+    {WORD_NUMBER, "number num no nr numero numéro número nummer range tranche line xxxx station mobile cli ani"},
+    {WORD_FIRST, "first start starting from begin beginning low lower min rangestart starttn firsttn debut début "
+                 "premier von anfang desde inicio"},
+    {WORD_LAST, "last end ending to through thru stop high upper max rangeend endtn lasttn fin dernier bis ende hasta"},
+    {WORD_SIZE, "count quantity qty size anzahl quantité cantidad"},
+    {WORD_NPA, "npa npanxx npanxxx areacode"},
+    {WORD_NXX, "nxx"},
+    {WORD_BLOCK, "block thousand x"},
+    {WORD_SPC, "spc ocn"},
+    {WORD_AREA, "area"},
+    {WORD_CODE, "code"},
+    {WORD_OFFICE, "co central office exchange prefix"},
+    {WORD_OF, "of"},
+    {WORD_FILLER, "in the de e s id"},
+};
+
+/* The first rule whose needed words are all there, with no others than those it allows, gives the role. */
+static const struct {
+    unsigned int needed;
+    unsigned int allowed;
+    struct heading heading;
+} rules[] = {
+    {WORD_NPA, WORD_NXX | WORD_BLOCK | WORD_AREA | WORD_CODE, {ROLE_NPA, false}},
+    {WORD_AREA | WORD_CODE, 0, {ROLE_NPA, false}},
+    {WORD_NXX, WORD_OFFICE | WORD_CODE, {ROLE_NXX, false}},
+    {WORD_OFFICE, WORD_CODE, {ROLE_NXX, true}},
+    {WORD_SPC, WORD_CODE, {ROLE_SPC, false}},
+    {WORD_FIRST, WORD_PHONE | WORD_NUMBER | WORD_BLOCK | WORD_OF, {ROLE_FIRST, false}},
+    {WORD_LAST, WORD_PHONE | WORD_NUMBER | WORD_BLOCK | WORD_OF, {ROLE_LAST, false}},
+    {WORD_SIZE, WORD_PHONE | WORD_NUMBER | WORD_BLOCK | WORD_OF, {ROLE_SIZE, false}},
+    {WORD_NUMBER | WORD_OF, WORD_PHONE, {ROLE_SIZE, false}},
+    {WORD_PHONE, WORD_NUMBER | WORD_BLOCK, {ROLE_NUMBER, false}},
+    {WORD_BLOCK, WORD_NUMBER | WORD_NXX, {ROLE_BLOCK, false}},
+    {WORD_NUMBER, 0, {ROLE_NUMBER, true}},
+    {WORD_PHONE, WORD_NUMBER | WORD_UNKNOWN | WORD_OFFICE, {ROLE_NUMBER, true}},
+};
+
+static enum word look_up(struct bytes word)
+{
+    bool is_plural = word.size > 2 && (word.data[word.size - 1] | 0x20) == 's';
+
+    for (size_t i = 0; i < COUNT_OF(vocabulary); i++) {
+        for (struct bytes rest = bytes_of(vocabulary[i].spellings); rest.size > 0;) {
+            struct bytes known = bytes_split(&rest, ' ');
+            if (table_cell_is(word, known) || (is_plural && table_cell_is(bytes_take(word, word.size - 1), known)))
+                return vocabulary[i].word;
+        }
+    }
+    return WORD_UNKNOWN;
+}
+
+static bool is_between(uint8_t byte, char lowest, char highest)
+{
+    return byte >= (uint8_t)lowest && byte <= (uint8_t)highest;
+}
+
+/* The length of the gap that the text begins with: punctuation or a no-break space. 0 within a word. */
+static size_t gap_size(struct bytes text)
+{
+    uint8_t byte = text.data[0];
+
+    if (bytes_start_with(text, "\xc2\xa0"))
+        return 2;
+    return byte < 0x80 && !is_between(byte | 0x20, 'a', 'z') && !is_between(byte, '0', '9');
+}
+
+/* Words end at punctuation, and where a capital follows a small letter. */
+static unsigned int read_words(struct bytes text)
+{
+    unsigned int words = 0;
+
+    while (text.size > 0) {
+        size_t length = 0;
+        while (length < text.size && gap_size(bytes_skip(text, length)) == 0 &&
+               !(length > 0 && is_between(text.data[length - 1], 'a', 'z') && is_between(text.data[length], 'A', 'Z')))
+            length++;
+        if (length > 0)
+            words |= look_up(bytes_take(text, length));
+        text = bytes_skip(text, length > 0 ? length : gap_size(text));
+    }
+    return words;
+}
+
+struct heading heading_read(struct bytes text)
+{
+    unsigned int words = text.size <= LONGEST_HEADING ? read_words(text) & ~(unsigned int)WORD_FILLER : 0;
+
+    for (size_t i = 0; i < COUNT_OF(rules); i++)
+        if ((words & rules[i].needed) == rules[i].needed && (words & ~(rules[i].needed | rules[i].allowed)) == 0)
+            return rules[i].heading;
+    return (struct heading){ROLE_NONE, false};
+}

@@ -1,0 +1,93 @@
+#include "tnlist/import/sample.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "tnlist/import/dialling.h"
+#include "tnlist/import/spelling.h"
+
+enum {
+    VANITY_DIGITS = 4 /* of 1-800-FLOWERS */
+};
+
+bool sample_add(struct sample *sample, const struct table_row *row, struct error *error)
+{
+    size_t size = row->count * sizeof *row->cells;
+
+    for (size_t i = 0; i < row->count; i++)
+        size += row->cells[i].size;
+
+    struct bytes *cells = malloc(size + 1);
+    if (cells == NULL)
+        return fail_memory(error);
+
+    uint8_t *text = (uint8_t *)(cells + row->count);
+    for (size_t i = 0; i < row->count; i++) {
+        cells[i] = (struct bytes){text, row->cells[i].size};
+        text = mempcpy(text, row->cells[i].data, row->cells[i].size);
+    }
+    sample->storage[sample->count] = cells;
+    sample->rows[sample->count] = *row;
+    sample->rows[sample->count++].cells = cells;
+    if (row->count > sample->width)
+        sample->width = row->count;
+    return true;
+}
+
+void sample_free(struct sample *sample)
+{
+    for (size_t i = 0; i < sample->count; i++)
+        free(sample->storage[i]);
+    sample->count = 0;
+}
+
+bool cell_is_number(struct bytes cell)
+{
+    struct spelling spelling;
+
+    if (cell.size < strlen("1E+10"))
+        return false;
+
+    enum spelling_fault fault = spelling_read(bytes_take(cell, bytes_find(cell, "..")), &spelling);
+    return fault == SPELLING_SCIENTIFIC || fault == SPELLING_HYPHENATED_PAIR ||
+           (fault == SPELLING_GOOD && spelling.length > SHORT_CODE_LENGTH && spelling.length <= TN_MAX_LENGTH + 3);
+}
+
+bool cell_resembles_number(struct bytes cell)
+{
+    struct spelling spelling;
+    enum spelling_fault fault = spelling_read(cell, &spelling);
+    size_t digits = 0;
+
+    if (fault == SPELLING_DATE || fault == SPELLING_NO_DIGIT)
+        return false;
+    for (size_t i = 0; i < cell.size; i++)
+        digits += cell.data[i] >= '0' && cell.data[i] <= '9';
+    return cell_is_number(cell) || spelling.has_plus || spelling.length > SHORT_CODE_LENGTH ||
+           (digits > SHORT_CODE_LENGTH && 3 * digits > 2 * cell.size) ||
+           (fault == SPELLING_LETTER && spelling.length >= VANITY_DIGITS && bytes_find(cell, " ") == cell.size);
+}
+
+bool cell_is_digits(struct bytes cell)
+{
+    uint64_t value;
+
+    return bytes_to_unsigned(spelling_unquote(cell), UINT64_MAX, &value);
+}
+
+size_t row_find(const struct table_row *row, cell_test *test)
+{
+    for (size_t column = 0; column < row->count; column++)
+        if (test(row->cells[column]))
+            return column;
+    return NO_COLUMN;
+}
+
+size_t sample_count(const struct sample *sample, size_t first_row, size_t column, cell_test *test)
+{
+    size_t count = 0;
+
+    for (size_t i = first_row; i < sample->count; i++)
+        count += column < sample->rows[i].count && test(sample->rows[i].cells[column]);
+    return count;
+}

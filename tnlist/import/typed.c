@@ -1,0 +1,155 @@
+#include "tnlist/import/typed.h"
+
+#include <inttypes.h>
+#include <string.h>
+
+#include "tnlist/base/text.h"
+#include "tnlist/import/spelling.h"
+
+enum {
+    SHOWN_SIZE = 80,
+    NATIONAL_LENGTH = 10, /* few international numbers are this short */
+};
+
+#define fail_text(error, text, ...)                                                                                    \
+    (error_set(error, REASON_INPUT_INVALID, __VA_ARGS__), fail_about(error, text), false)
+
+bool fail_about(struct error *error, struct bytes text)
+{
+    char shown[SHOWN_SIZE];
+
+    return fail(error, error->reason, "\"%s\" %s", text_excerpt(spelling_trim(text), shown, sizeof shown),
+                error->message);
+}
+
+static bool is_doubtful(const struct number_reader *reader, const struct spelling *spelling, size_t final_length)
+{
+    if (spelling->has_plus || spelling->has_symbol)
+        return false;
+    if (reader->dialling.country_code != NULL)
+        return final_length <= SHORT_CODE_LENGTH;
+    return spelling->digits[0] == '0' || final_length <= NATIONAL_LENGTH;
+}
+
+/* A number or a block. */
+static bool read_block(const struct number_reader *reader, struct bytes text, struct tn_range *range, bool *doubtful,
+                       struct error *error)
+{
+    struct spelling spelling;
+    enum spelling_fault fault = spelling_read(text, &spelling);
+    struct bytes digits = {spelling.digits, spelling.length};
+    const char *prefix = "";
+    uint8_t whole[TN_MAX_LENGTH + sizeof spelling.digits];
+
+    if (fault != SPELLING_GOOD)
+        return fail_text(error, text, "%s", spelling_advice(fault));
+    if (spelling.has_plus && spelling.digits[0] == '0')
+        return fail_text(error, text, "has no country code after its +, since none begins with 0; correct it");
+    if (reader->dialling.country_code != NULL && !spelling.has_plus && !spelling.has_symbol &&
+        !dialling_resolve(&reader->dialling, &digits, &prefix, error))
+        return fail_about(error, text);
+    if (digits.size <= spelling.wildcards)
+        return fail_text(error, text, "has no digit after its dialling prefix; write where the block begins");
+
+    size_t length = 0;
+    for (; prefix[length] != '\0'; length++)
+        whole[length] = (uint8_t)prefix[length];
+    memcpy(whole + length, digits.data, digits.size);
+    length += digits.size;
+    if (!tn_parse((struct bytes){whole, length}, &range->first))
+        return fail_text(error, text, "%s", spelling_advice(SPELLING_TOO_LONG));
+
+    uint64_t count = 1;
+    for (size_t i = 0; i < spelling.wildcards; i++)
+        count *= 10;
+    range->last = range->first + count - 1;
+    *doubtful = is_doubtful(reader, &spelling, length);
+    return true;
+}
+
+static void note(struct number_reader *reader, bool doubtful, tn_t number)
+{
+    if (doubtful && reader->doubtful_count++ == 0)
+        reader->first_doubtful = number;
+}
+
+static bool check_ends(struct tn_range range, struct error *error)
+{
+    char text[TN_RANGE_TEXT_SIZE];
+    const char *fault = NULL;
+
+    if (range.first == range.last)
+        return true;
+    if (!tn_is_decimal(range.first) || !tn_is_decimal(range.last))
+        fault = "has * or #, which only a single number may (RFC 8226 section 9); list each number";
+    else if (tn_last_of_length(range.first) != tn_last_of_length(range.last))
+        fault = "has ends of different lengths (RFC 8226 section 9); write both in full";
+    else if (range.first > range.last)
+        fault = "runs backwards; put the lower number first";
+    return fault == NULL || fail(error, REASON_INPUT_INVALID, "the range %s %s", tn_range_format(range, text), fault);
+}
+
+bool tn_read_ends(struct number_reader *reader, struct bytes first, struct bytes last, struct tn_range *range,
+                  struct error *error)
+{
+    struct tn_range low = {0};
+    struct tn_range high = {0};
+    bool doubtful = false;
+
+    if (spelling_trim(first).size == 0 || spelling_trim(last).size == 0)
+        return fail(error, REASON_INPUT_INVALID, "the range lacks its %s number; write both ends",
+                    spelling_trim(first).size == 0 ? "first" : "last");
+    if (!read_block(reader, last, &high, &doubtful, error) || !read_block(reader, first, &low, &doubtful, error))
+        return false;
+    *range = (struct tn_range){low.first, high.last};
+    note(reader, doubtful, range->first);
+    return check_ends(*range, error);
+}
+
+bool tn_read_range(struct number_reader *reader, struct bytes text, struct tn_range *range, struct error *error)
+{
+    size_t dots = bytes_find(text, "..");
+    bool doubtful = false;
+
+    if (dots < text.size)
+        return tn_read_ends(reader, bytes_take(text, dots), bytes_skip(text, dots + 2), range, error);
+    if (!read_block(reader, text, range, &doubtful, error))
+        return false;
+    note(reader, doubtful, range->first);
+    return true;
+}
+
+bool tn_read_number(struct bytes text, tn_t *number, struct error *error)
+{
+    struct number_reader reader = {0};
+    struct tn_range range = {0};
+
+    if (!tn_read_range(&reader, text, &range, error))
+        return false;
+    *number = range.first;
+    return range.first == range.last || fail_text(error, text, "is a range; write one number");
+}
+
+bool number_reader_warn(const struct number_reader *reader, const char *place, struct strings *warnings,
+                        struct error *error)
+{
+    struct buffer subject = {0};
+    char number[TN_TEXT_SIZE];
+
+    if (reader->doubtful_count == 0)
+        return true;
+    buffer_append_text(&subject, tn_format(reader->first_doubtful, number));
+    if (reader->doubtful_count > 1)
+        buffer_printf(&subject, " and %" PRIu64 " more look", reader->doubtful_count - 1);
+    else
+        buffer_append_text(&subject, " looks");
+
+    const char *rest = reader->dialling.country_code != NULL
+                           ? "too short for a country code; a short code is kept as written"
+                           : "national, but calls are matched with their country code (RFC 8224 section 8.3); give "
+                             "--country-code, or write numbers with +";
+    bool ok =
+        buffer_check(&subject, error) && add_warning(warnings, error, "%s: %s %s", place, buffer_text(&subject), rest);
+    buffer_free(&subject);
+    return ok;
+}

@@ -1,0 +1,31 @@
+/* One number or range as people type it: "+1 (202) 555-0100", "1202555XXXX", "12025550100..12025550149". */
+#pragma once
+
+#include "tnlist/base/strings.h"
+#include "tnlist/import/dialling.h"
+#include "tnlist/number.h"
+
+/* How to read numbers, and what was doubtful about those read so far. Start from {0}, which assumes no country. */
+struct number_reader {
+    struct dialling dialling;
+    uint64_t doubtful_count; /* numbers that were kept without a country code, and seem to lack one */
+    tn_t first_doubtful;
+};
+
+/* Exactly one number, with no country assumed. Failures here are REASON_INPUT_INVALID, and quote the text. */
+MUST_CHECK bool tn_read_number(struct bytes text, tn_t *number, struct error *error);
+
+/* A number, a block or FIRST..LAST. A hyphen never makes a range. */
+MUST_CHECK bool tn_read_range(struct number_reader *reader, struct bytes text, struct tn_range *range,
+                              struct error *error);
+
+/* A range whose ends are written apart. Either may be a block. */
+MUST_CHECK bool tn_read_ends(struct number_reader *reader, struct bytes first, struct bytes last,
+                             struct tn_range *range, struct error *error);
+
+/* Adds one warning, which begins with `place`, if any number was doubtful. */
+MUST_CHECK bool number_reader_warn(const struct number_reader *reader, const char *place, struct strings *warnings,
+                                   struct error *error);
+
+/* Puts the quoted text before the message, as the subject of its sentence. Returns false. */
+bool fail_about(struct error *error, struct bytes text);
