@@ -53,6 +53,25 @@ bool tn_list_equal(const struct tn_list *left, const struct tn_list *right)
     return strings_equal(&left->spcs, &right->spcs) && tn_set_equal(&left->numbers, &right->numbers);
 }
 
+bool tn_list_combine(const struct tn_list *left, enum tn_operation operation, const struct tn_list *right,
+                     struct tn_list *result, struct error *error)
+{
+    for (size_t i = 0; i < left->spcs.count; i++) {
+        const char *spc = left->spcs.items[i];
+        bool is_kept = tn_list_has_spc(right, spc) == (operation == TN_INTERSECTION);
+        if (is_kept && !strings_add(&result->spcs, bytes_of(spc), error))
+            return false;
+    }
+    if (operation == TN_INTERSECTION)
+        return tn_set_intersect(&left->numbers, &right->numbers, &result->numbers, error);
+    if (operation == TN_DIFFERENCE)
+        return tn_set_subtract(&left->numbers, &right->numbers, &result->numbers, error);
+    if (!strings_add_all(&result->spcs, &right->spcs, error))
+        return false;
+    strings_sort_unique(&result->spcs);
+    return tn_set_union(&left->numbers, &right->numbers, &result->numbers, error);
+}
+
 void tn_list_describe(const struct tn_list *list, struct buffer *out)
 {
     char numbers[TN_SET_TEXT_SIZE];

@@ -6,6 +6,7 @@
 #include "tnlist/base/text.h"
 #include "tnlist/import/heading.h"
 #include "tnlist/import/spelling.h"
+#include "tnlist/list.h"
 
 enum {
     SHOWN_SIZE = 48,
@@ -33,7 +34,7 @@ static bool is_data(const struct table_row *row)
     struct spelling spelling;
 
     return !row_is_comment(row) &&
-           (row_find(row, cell_resembles_number) != NO_COLUMN || bytes_start_with_any_case(last, "spc:") ||
+           (row_find(row, cell_resembles_number) != NO_COLUMN || bytes_start_with_any_case(last, SPC_PREFIX) ||
             (count_filled(row) == 1 &&
              spelling_read(bytes_take(last, bytes_find(last, "..")), &spelling) == SPELLING_GOOD));
 }

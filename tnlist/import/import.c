@@ -8,8 +8,6 @@
 #include "tnlist/import/row_numbers.h"
 #include "tnlist/import/spelling.h"
 
-#define SPC_PREFIX "spc:"
-
 struct importer {
     const struct import_options *options;
     struct tn_list *list; /* what is read goes here, or else into the map */
