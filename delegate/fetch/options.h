@@ -23,3 +23,18 @@ struct fetch_options {
     int64_t chain_timeout; /* in seconds, for rich call data too; 0 for the default */
     int64_t list_timeout;  /* for a TN list or a CRL */
 };
+
+struct fetch_rules {
+    const char *noun;
+    size_t size_limit;
+    const char *media_type; /* NULL when any will do */
+    int64_t lifetime;       /* in seconds, when the response states none */
+};
+
+const struct fetch_rules *fetch_rules_for(enum fetch_kind kind);
+
+/* TN lists and CRLs: large, and named only by certificates on a valid path. */
+bool fetch_kind_is_list(enum fetch_kind kind);
+
+/* In seconds. */
+int64_t fetch_timeout(const struct fetch_options *options, enum fetch_kind kind);
