@@ -4,6 +4,7 @@
 #include <string.h>
 #include <time.h>
 
+#define FIRST_SECOND_OF_1950 INT64_C(-631152000)
 #define FIRST_SECOND_OF_2050 INT64_C(2524608000)
 
 size_t der_open(struct buffer *out, uint8_t tag)
@@ -95,5 +96,7 @@ void der_write_generalized_time(struct buffer *out, int64_t time)
 
 void der_write_time(struct buffer *out, int64_t time)
 {
-    write_time(out, time < FIRST_SECOND_OF_2050 ? DER_UTC_TIME : DER_GENERALIZED_TIME, time);
+    bool has_short_form = time >= FIRST_SECOND_OF_1950 && time < FIRST_SECOND_OF_2050;
+
+    write_time(out, has_short_form ? DER_UTC_TIME : DER_GENERALIZED_TIME, time);
 }

@@ -189,7 +189,12 @@ bool file_begin(struct staged_file *file, const char *path, enum file_kind kind,
         return open_directly(file, error);
     if (exists && realpath(path, file->path) == NULL) /* write through a link, not over it */
         return fail_errno(error, "write", path);
-    return (!exists || kind != FILE_PUBLIC || check_replaceable(path, error)) && open_temporary(file, error);
+    if (!exists || kind != FILE_PUBLIC)
+        return open_temporary(file, error);
+    if (!check_replaceable(path, error) || !open_temporary(file, error))
+        return false;
+    (void)fchmod(file->descriptor, status.st_mode & ACCESSPERMS); /* not every file system has modes */
+    return true;
 }
 
 bool file_append(struct staged_file *file, struct bytes content, struct error *error)

@@ -26,7 +26,7 @@ MUST_CHECK bool path_join(const char *folder, const char *name, char out[PATH_MA
 MUST_CHECK bool folder_sync(const char *path, struct error *error);
 
 enum file_kind {
-    FILE_PUBLIC,          /* replaces what is there, unless that is a private key or a database */
+    FILE_PUBLIC,          /* replaces what is there and keeps its mode, unless it is a private key or a database */
     FILE_SECRET,          /* mode 0600; never replaces anything */
     FILE_SECRET_REPLACING /* mode 0600, for a key that is rewritten on purpose */
 };

@@ -50,7 +50,7 @@ bool pem_next(struct bytes *text, struct pem_block *block, bool *found, struct e
     return true;
 }
 
-/* Base64 in lines. Mail and web pages turn indentation into no-break spaces. */
+/* Base64 in lines. Web pages indent it with no-break spaces, replies quote it with ">", and JSON escapes it. */
 static bool decode_lines(struct bytes lines, struct buffer *der)
 {
     struct buffer packed = {.secret = der->secret};
@@ -59,9 +59,10 @@ static bool decode_lines(struct bytes lines, struct buffer *der)
 
     for (size_t i = 0; room != NULL && i < lines.size; i++) {
         uint8_t byte = lines.data[i];
-        if (byte == 0xc2 && i + 1 < lines.size && lines.data[i + 1] == 0xa0)
+        uint8_t next = i + 1 < lines.size ? lines.data[i + 1] : 0;
+        if ((byte == 0xc2 && next == 0xa0) || (byte == '\\' && (next == 'n' || next == 'r')))
             i++;
-        else if (byte != ' ' && (byte < '\t' || byte > '\r'))
+        else if (byte != ' ' && byte != '>' && (byte != '\\' || next != '/') && (byte < '\t' || byte > '\r'))
             room[size++] = byte;
     }
 

@@ -93,10 +93,22 @@ static bool parse_rfc3339(const char *text, int64_t *time)
     return true;
 }
 
+static bool is_compact_date(const char *text)
+{
+    char digits[] = "YYYYMMDD000000";
+    int64_t time;
+
+    return *text == '2' && take_pattern(&text, "99999999", digits) && *text == '\0' &&
+           timestamp_from_digits(bytes_of(digits), &time);
+}
+
 bool timestamp_parse(const char *text, int64_t *time, struct error *error)
 {
     uint64_t seconds;
 
+    if (is_compact_date(text))
+        return fail(error, REASON_INPUT_INVALID, "\"%s\" could be a date or Unix seconds in 1970; write %.4s-%.2s-%.2s",
+                    text, text, text + 4, text + 6);
     if (bytes_to_unsigned(bytes_of(text), TIMESTAMP_LAST, &seconds)) {
         *time = (int64_t)seconds;
         return true;

@@ -50,43 +50,88 @@ static size_t count_known_headings(const struct table_row *row)
     return count;
 }
 
+/* "Phone numbers" alone, above rows whose numbers are in another column. */
+static bool is_mere_title(const struct table_row *heading, const struct table_row *data)
+{
+    return count_filled(heading) == 1 && row_find(data, cell_is_number) != NO_COLUMN &&
+           !cell_resembles_number(table_cell(data, heading->count - 1));
+}
+
 /* The row with the most known headings, before the data that follows any. A title may have one too. */
 static void find_by_headings(const struct sample *sample, struct header *header)
 {
     size_t most = 0;
+    bool data_came_first = false;
 
     for (size_t i = 0; i < sample->count; i++) {
         const struct table_row *row = &sample->rows[i];
         bool has_data = is_data(row);
-        if (header->row != NULL && (has_data || row_find(row, cell_is_digits) != NO_COLUMN))
+        if (row_is_comment(row) && (data_came_first || header->row != NULL))
+            continue;
+        if (header->row != NULL && (has_data || row_find(row, cell_is_digits) != NO_COLUMN)) {
+            if (is_mere_title(header->row, row))
+                header->row = NULL;
             return;
+        }
 
         size_t known = has_data ? 0 : count_known_headings(row);
-        bool follows_title = header->row != NULL && count_filled(header->row) == 1 && count_filled(row) > 1 &&
-                             (known > 0 || row->cells[0].size > 0);
+        bool follows_title = header->row != NULL && count_filled(header->row) == 1 && count_filled(row) > 1;
         if ((known > 0 && known >= most) || follows_title) {
             *header = (struct header){row, i + 1};
             most = known;
         }
+        data_came_first |= has_data;
     }
+}
+
+/* What stands for a value that is missing or went wrong is no heading. */
+static bool is_spoilt_value(struct bytes cell)
+{
+    static const char *const placeholders[] = {"n/a", "na", "nan", "inf", "null", "none", "tbd", "unknown", "-", "?"};
+
+    for (size_t i = 0; i < COUNT_OF(placeholders); i++)
+        if (bytes_is_any_case(cell, placeholders[i]))
+            return true;
+    return (cell.size > 1 && cell.data[0] == '#') || cell_has_long_digits(cell);
+}
+
+static size_t first_row_with(const struct sample *sample, bool (*test)(const struct table_row *row))
+{
+    size_t index = 0;
+
+    while (index < sample->count && !test(&sample->rows[index]))
+        index++;
+    return index;
+}
+
+static bool has_digits(const struct table_row *row)
+{
+    return row_find(row, cell_is_digits) != NO_COLUMN;
 }
 
 static void find_by_data(const struct sample *sample, struct header *header)
 {
-    size_t first = 0;
+    size_t first = first_row_with(sample, is_data);
 
-    while (first < sample->count && !is_data(&sample->rows[first]))
-        first++;
     if (first == sample->count)
-        for (first = 0; first < sample->count && row_find(&sample->rows[first], cell_is_digits) == NO_COLUMN;)
-            first++;
-    header->first_data_row = first < sample->count ? first : 1;
-    if (header->first_data_row == 0)
+        first = first_row_with(sample, has_digits);
+    if (first == sample->count) {
+        *header = (struct header){&sample->rows[0], 1};
         return;
+    }
 
-    const struct table_row *above = &sample->rows[header->first_data_row - 1];
-    if (!row_is_comment(above) && (count_filled(above) > 1 || first == sample->count))
-        header->row = above;
+    size_t column = row_find(&sample->rows[first], cell_resembles_number);
+    for (; first > 0 && !row_is_comment(&sample->rows[first - 1]); first--) {
+        const struct table_row *above = &sample->rows[first - 1];
+        struct bytes cell = table_cell(above, column);
+        if (count_filled(above) == 1 && (cell_has_long_digits(cell) || !is_spoilt_value(cell)))
+            break;
+        if (!is_spoilt_value(cell)) {
+            header->row = above;
+            break;
+        }
+    }
+    header->first_data_row = first;
 }
 
 static size_t find_heading(const struct table_row *row, struct bytes name, size_t from)

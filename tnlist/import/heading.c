@@ -1,7 +1,11 @@
 #include "tnlist/import/heading.h"
 
+#include <strings.h>
+#include <unictype.h>
+#include <uninorm.h>
+#include <unistr.h>
+
 #include "tnlist/base/compiler.h"
-#include "tnlist/import/table.h"
 
 enum {
     LONGEST_HEADING = 64
@@ -29,13 +33,13 @@ static const struct {
     enum word word;
     const char *spellings;
 } vocabulary[] = {
-    {WORD_PHONE, "tn did ddi dn phone telephone tel msisdn e164 164 phonenumber telephonenumber téléphone telefon "
-                 "telefono teléfono rufnummer telefonnummer"},
-    {WORD_NUMBER, "number num no nr numero numéro número nummer range tranche line xxxx station mobile cli ani"},
-    {WORD_FIRST, "first start starting from begin beginning low lower min rangestart starttn firsttn debut début "
+    {WORD_PHONE, "tn did ddi dn phone telephone tel msisdn e164 164 phonenumber telephonenumber telefon "
+                 "telefono rufnummer telefonnummer"},
+    {WORD_NUMBER, "number num no nr numero nummer range tranche line xxxx station mobile cli ani"},
+    {WORD_FIRST, "first start starting from begin beginning low lower min rangestart starttn firsttn debut "
                  "premier von anfang desde inicio"},
     {WORD_LAST, "last end ending to through thru stop high upper max rangeend endtn lasttn fin dernier bis ende hasta"},
-    {WORD_SIZE, "count quantity qty size anzahl quantité cantidad"},
+    {WORD_SIZE, "count quantity qty size anzahl quantite cantidad"},
     {WORD_NPA, "npa npanxx npanxxx areacode"},
     {WORD_NXX, "nxx"},
     {WORD_BLOCK, "block thousand x"},
@@ -66,6 +70,7 @@ static const struct {
     {WORD_BLOCK, WORD_NUMBER | WORD_NXX, {ROLE_BLOCK, false}},
     {WORD_NUMBER, 0, {ROLE_NUMBER, true}},
     {WORD_PHONE, WORD_NUMBER | WORD_UNKNOWN | WORD_OFFICE, {ROLE_NUMBER, true}},
+    {WORD_BLOCK, WORD_UNKNOWN | WORD_CODE, {ROLE_BLOCK, true}},
 };
 
 static enum word look_up(struct bytes word)
@@ -75,43 +80,37 @@ static enum word look_up(struct bytes word)
     for (size_t i = 0; i < COUNT_OF(vocabulary); i++) {
         for (struct bytes rest = bytes_of(vocabulary[i].spellings); rest.size > 0;) {
             struct bytes known = bytes_split(&rest, ' ');
-            if (table_cell_is(word, known) || (is_plural && table_cell_is(bytes_take(word, word.size - 1), known)))
+            if ((word.size == known.size || (is_plural && word.size == known.size + 1)) &&
+                strncasecmp((const char *)word.data, (const char *)known.data, known.size) == 0)
                 return vocabulary[i].word;
         }
     }
     return WORD_UNKNOWN;
 }
 
-static bool is_between(uint8_t byte, char lowest, char highest)
-{
-    return byte >= (uint8_t)lowest && byte <= (uint8_t)highest;
-}
-
-/* The length of the gap that the text begins with: punctuation or a no-break space. 0 within a word. */
-static size_t gap_size(struct bytes text)
-{
-    uint8_t byte = text.data[0];
-
-    if (bytes_start_with(text, "\xc2\xa0"))
-        return 2;
-    return byte < 0x80 && !is_between(byte | 0x20, 'a', 'z') && !is_between(byte, '0', '9');
-}
-
-/* Words end at punctuation, and where a capital follows a small letter. */
+/* Words end at punctuation, and where a capital follows a small letter, as in firstNumber. Accents are dropped. */
 static unsigned int read_words(struct bytes text)
 {
+    uint8_t word[LONGEST_HEADING];
+    size_t length = 0;
     unsigned int words = 0;
 
-    while (text.size > 0) {
-        size_t length = 0;
-        while (length < text.size && gap_size(bytes_skip(text, length)) == 0 &&
-               !(length > 0 && is_between(text.data[length - 1], 'a', 'z') && is_between(text.data[length], 'A', 'Z')))
-            length++;
-        if (length > 0)
-            words |= look_up(bytes_take(text, length));
-        text = bytes_skip(text, length > 0 ? length : gap_size(text));
+    for (ucs4_t previous = ' ', character; text.size > 0;) {
+        ucs4_t parts[UC_DECOMPOSITION_MAX_LENGTH];
+        text = bytes_skip(text, (size_t)u8_mbtouc(&character, text.data, text.size));
+        if (uc_is_general_category(character, UC_MARK))
+            continue;
+        if (length > 0 && (!uc_is_alnum(character) || (uc_is_lower(previous) && uc_is_upper(character)))) {
+            words |= look_up((struct bytes){word, length});
+            length = 0;
+        }
+        previous = character;
+        if (uc_canonical_decomposition(character, parts) > 0)
+            character = parts[0];
+        if (uc_is_alnum(character))
+            word[length++] = character < 0x80 ? (uint8_t)character : '?';
     }
-    return words;
+    return length > 0 ? words | look_up((struct bytes){word, length}) : words;
 }
 
 struct heading heading_read(struct bytes text)

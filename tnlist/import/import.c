@@ -25,7 +25,8 @@ struct importer {
 
 static bool skip_row(struct importer *importer, const struct table_row *row, struct error *error)
 {
-    size_t column = importer->has_warned_of_skipping || row_is_comment(row) ? NO_COLUMN : row_find(row, cell_is_number);
+    size_t column =
+        importer->has_warned_of_skipping || row_is_comment(row) ? NO_COLUMN : row_find(row, cell_has_long_digits);
 
     importer->report->rows_skipped++;
     if (column == NO_COLUMN)
@@ -73,17 +74,22 @@ static bool check_other_cells(const struct importer *importer, const struct tabl
 
 static bool is_total_label(struct bytes cell)
 {
-    struct bytes word = bytes_split(&cell, ':');
+    static const char *const labels[] = {"total", "totals", "grand total", "subtotal", "sum", "summe", "gesamt"};
+    struct bytes word = bytes_trim(bytes_split(&cell, ':'));
 
-    return bytes_is_any_case(word, "total") || bytes_is_any_case(word, "totals") ||
-           bytes_is_any_case(word, "grand total") || bytes_is_any_case(word, "subtotal");
+    for (size_t i = 0; i < COUNT_OF(labels); i++)
+        if (bytes_is_any_case(word, labels[i]))
+            return true;
+    return false;
 }
 
-static bool check_not_total(const struct importer *importer, const struct table_row *row, struct error *error)
+/* A count or a sum under the numbers looks like one more of them. */
+static bool check_not_total(const struct table_row *row, struct bytes first, struct error *error)
 {
-    return row->count == 1 || importer->layout.columns[ROLE_NPA] != NO_COLUMN || !is_total_label(row->cells[0]) ||
-           cell_is_number(table_cell(row, importer->layout.columns[ROLE_FIRST])) ||
-           fail(error, REASON_INPUT_INVALID, "it is a total, not a telephone number; remove it");
+    return row->count == 1 || row_find(row, is_total_label) == NO_COLUMN || bytes_start_with(first, "+") ||
+           fail(error, REASON_INPUT_INVALID,
+                "it looks like a total; remove it or leave it out with --where, or write its number with + if it is "
+                "one");
 }
 
 static bool add_row(struct importer *importer, const struct table_row *row, struct error *error)
@@ -101,7 +107,7 @@ static bool add_row(struct importer *importer, const struct table_row *row, stru
     } else {
         numbers = &importer->list->numbers;
     }
-    return check_not_total(importer, row, error) &&
+    return check_not_total(row, first, error) &&
            row_read_numbers(&importer->layout, row, &importer->reader, &range, error) &&
            tn_set_add(numbers, range, error);
 }
@@ -141,10 +147,12 @@ static bool find_layout(struct importer *importer, struct error *error)
                                : layout_find(sample, header, importer->options->columns, &importer->layout, error));
     if (!ok)
         return fail_in_row(error, row);
-    return importer->layout.unused_count == NO_COLUMN ||
-           add_warning(&importer->report->warnings, error,
-                       "%s: %s is not read; give --count-column if it counts the numbers from each row's first",
-                       row->file, header_describe(header, importer->layout.unused_count, column));
+    return importer->layout.unused == NO_COLUMN ||
+           add_warning(&importer->report->warnings, error, "%s: %s is not read; give %s", row->file,
+                       header_describe(header, importer->layout.unused, column),
+                       importer->layout.columns[ROLE_NPA] != NO_COLUMN
+                           ? "--block-column if it holds thousands blocks"
+                           : "--count-column if it counts the numbers from each row's first");
 }
 
 static bool take_sample(struct importer *importer, struct error *error)
@@ -218,6 +226,10 @@ bool tn_list_import(struct source *source, const struct import_options *options,
         return fail(error, REASON_INPUT_INVALID,
                     "%s is a certificate or key, not a file of numbers; `stirca tnlist decode` prints a certificate's",
                     source->name);
+    if (format == SOURCE_TN_LIST && options->conditions != NULL && options->conditions->count > 0 &&
+        !add_warning(&report->warnings, error, "%s is a DER list, which has no rows for --where; all of it is read",
+                     source->name))
+        return false;
     if (format == SOURCE_TN_LIST)
         return source_read_all(source, LIMIT_TN_LIST_SIZE, error) &&
                (tn_list_decode(buffer_bytes(&source->pending), list, error) || fail_in(error, "%s", source->name));

@@ -1,11 +1,5 @@
 #include "tnlist/import/layout.h"
 
-#include "tnlist/import/spelling.h"
-
-enum {
-    LINE_DIGITS = 4
-};
-
 /* The best column for a role, and another that is as good. */
 struct candidate {
     size_t column;
@@ -45,7 +39,16 @@ static bool is_filled(struct bytes cell)
 
 static bool is_line(struct bytes cell)
 {
-    return cell_is_digits(cell) && spelling_unquote(cell).size <= LINE_DIGITS;
+    uint64_t line;
+
+    return cell_read_whole(cell, LAST_LINE, &line);
+}
+
+static bool is_one_digit(struct bytes cell)
+{
+    uint64_t digit;
+
+    return cell_read_whole(cell, 9, &digit);
 }
 
 static size_t count_cells(const struct survey *survey, size_t column, cell_test *test)
@@ -93,24 +96,6 @@ static bool find_range_end(const struct survey *survey, cell_test *test, struct 
            settle(survey, find_candidate(survey, ROLE_SIZE, NULL), &layout->columns[ROLE_SIZE], error);
 }
 
-/* Ignoring a column of blocks or lines would turn each row into 10,000 numbers. */
-static bool find_american(const struct survey *survey, struct layout *layout, struct error *error)
-{
-    size_t *columns = layout->columns;
-    struct candidate first = find_candidate(survey, ROLE_FIRST, is_line);
-
-    if (first.column == NO_COLUMN)
-        first = find_candidate(survey, ROLE_NUMBER, is_line);
-    return (columns[ROLE_NPA] != NO_COLUMN ||
-            settle(survey, find_candidate(survey, ROLE_NPA, NULL), &columns[ROLE_NPA], error)) &&
-           (columns[ROLE_NXX] != NO_COLUMN ||
-            settle(survey, find_candidate(survey, ROLE_NXX, cell_is_digits), &columns[ROLE_NXX], error)) &&
-           (columns[ROLE_BLOCK] != NO_COLUMN || columns[ROLE_FIRST] != NO_COLUMN || first.column != NO_COLUMN ||
-            settle(survey, find_candidate(survey, ROLE_BLOCK, NULL), &columns[ROLE_BLOCK], error)) &&
-           (columns[ROLE_BLOCK] != NO_COLUMN || columns[ROLE_FIRST] != NO_COLUMN || first.column == NO_COLUMN ||
-            (settle(survey, first, &columns[ROLE_FIRST], error) && find_range_end(survey, is_line, layout, error)));
-}
-
 /* The column with the most numbers, other than those in use. One with over half as many is its rival. */
 static struct candidate find_by_cells(const struct survey *survey, const struct layout *layout, cell_test *test)
 {
@@ -132,6 +117,36 @@ static struct candidate find_by_cells(const struct survey *survey, const struct 
     if (2 * second < most)
         best.rival = NO_COLUMN;
     return best;
+}
+
+/* Ignoring a column of blocks or lines would turn each row into 10,000 numbers. */
+static bool find_part_of_code(const struct survey *survey, struct layout *layout, struct error *error)
+{
+    struct candidate line = find_candidate(survey, ROLE_FIRST, is_line);
+    struct candidate block = find_candidate(survey, ROLE_BLOCK, NULL);
+
+    if (line.column == NO_COLUMN && block.is_vague)
+        line = find_candidate(survey, ROLE_NUMBER, is_line);
+    if (line.column != NO_COLUMN)
+        return settle(survey, line, &layout->columns[ROLE_FIRST], error) &&
+               find_range_end(survey, is_line, layout, error);
+    if (block.is_vague)
+        block = find_candidate(survey, ROLE_BLOCK, is_one_digit);
+    if (block.column == NO_COLUMN)
+        layout->unused = find_by_cells(survey, layout, is_one_digit).column;
+    return settle(survey, block, &layout->columns[ROLE_BLOCK], error);
+}
+
+static bool find_american(const struct survey *survey, struct layout *layout, struct error *error)
+{
+    size_t *columns = layout->columns;
+
+    return (columns[ROLE_NPA] != NO_COLUMN ||
+            settle(survey, find_candidate(survey, ROLE_NPA, NULL), &columns[ROLE_NPA], error)) &&
+           (columns[ROLE_NXX] != NO_COLUMN ||
+            settle(survey, find_candidate(survey, ROLE_NXX, cell_is_digits), &columns[ROLE_NXX], error)) &&
+           (columns[ROLE_BLOCK] != NO_COLUMN || columns[ROLE_FIRST] != NO_COLUMN ||
+            find_part_of_code(survey, layout, error));
 }
 
 static bool find_without_headings(const struct survey *survey, struct layout *layout, struct error *error)
@@ -157,7 +172,7 @@ static bool find_without_headings(const struct survey *survey, struct layout *la
     }
     if (best.column != NO_COLUMN && survey->header->row == NULL &&
         count_cells(survey, best.column + 1, cell_is_digits) > 0)
-        layout->unused_count = best.column + 1;
+        layout->unused = best.column + 1;
     return settle(survey, best, &layout->columns[ROLE_FIRST], error);
 }
 
@@ -198,7 +213,7 @@ static bool find_unaided(const struct survey *survey, struct layout *layout, str
         number = plain; /* a "TN" column that is empty or wrong is not replaced by another */
     if (number.column == NO_COLUMN)
         return find_without_headings(survey, layout, error);
-    layout->unused_count = find_candidate(survey, ROLE_SIZE, cell_is_digits).column;
+    layout->unused = find_candidate(survey, ROLE_SIZE, cell_is_digits).column;
     return settle(survey, number, &layout->columns[ROLE_FIRST], error) &&
            settle(survey, find_candidate(survey, ROLE_LAST, cell_is_number), &layout->columns[ROLE_LAST], error);
 }
@@ -225,7 +240,7 @@ static bool locate_chosen(const struct survey *survey, const char *const chosen[
 
 static void layout_clear(struct layout *layout)
 {
-    *layout = (struct layout){.unused_count = NO_COLUMN};
+    *layout = (struct layout){.unused = NO_COLUMN};
     for (size_t role = 0; role < ROLE_COUNT; role++)
         layout->columns[role] = NO_COLUMN;
 }

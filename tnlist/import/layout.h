@@ -4,14 +4,16 @@
 #include "tnlist/import/header.h"
 #include "tnlist/import/heading.h"
 
+#define LAST_LINE 9999 /* of an NPA and NXX */
+
 /*
  * NO_COLUMN for a role that no column has. ROLE_NUMBER is never set, since a number is a first without a last.
  * Beside an NPA, the first and last columns hold only the four digits of the line.
  */
 struct layout {
     size_t columns[ROLE_COUNT];
-    bool was_chosen;     /* by the user */
-    size_t unused_count; /* a column that may be a count, and is not read as one */
+    bool was_chosen; /* by the user */
+    size_t unused;   /* a column that may hold counts, or beside an NPA blocks, and is not read */
 };
 
 /* `chosen` has a heading, a position or NULL for each role. Refuses to pick between equally likely columns. */

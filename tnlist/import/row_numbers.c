@@ -7,7 +7,6 @@
 enum {
     CODE_DIGITS = 3,
     NPA_NXX_DIGITS = 6,
-    LAST_LINE = 9999,
     BLOCK_SIZE = 1000,
 };
 
@@ -22,33 +21,8 @@ static struct bytes cell_of(const struct layout *layout, const struct table_row 
 bool row_lacks_numbers(const struct layout *layout, const struct table_row *row)
 {
     return cell_of(layout, row, ROLE_FIRST).size == 0 && cell_of(layout, row, ROLE_LAST).size == 0 &&
-           cell_of(layout, row, ROLE_NPA).size == 0 && cell_of(layout, row, ROLE_NXX).size == 0;
-}
-
-/* Takes "1000", "1,000", "1 000" and "1000.0". "1.000" is one in some countries and a thousand in others. */
-static bool read_whole(struct bytes cell, uint64_t maximum, uint64_t *value)
-{
-    struct bytes fraction = spelling_unquote(cell);
-    struct bytes whole = bytes_split(&fraction, '.');
-    struct bytes rest = whole;
-    struct spelling spelling;
-
-    if (fraction.size > 0 && !bytes_is(fraction, "0") && !bytes_is(fraction, "00"))
-        return false;
-    if (!bytes_to_unsigned(bytes_split(&rest, ','), maximum, value))
-        return bytes_find(whole, "-") == whole.size && spelling_read(whole, &spelling) == SPELLING_GOOD &&
-               spelling.wildcards == 0 &&
-               bytes_to_unsigned((struct bytes){spelling.digits, spelling.length}, maximum, value);
-    while (rest.size > 0) {
-        struct bytes group = bytes_split(&rest, ',');
-        uint64_t units;
-        if (rest.size == 0 && (bytes_is(group, "0") || bytes_is(group, "00")))
-            break;
-        if (group.size != 3 || !bytes_to_unsigned(group, 999, &units) || *value > maximum / 1000)
-            return false;
-        *value = *value * 1000 + units;
-    }
-    return *value <= maximum;
+           cell_of(layout, row, ROLE_NPA).size == 0 && cell_of(layout, row, ROLE_NXX).size == 0 &&
+           cell_of(layout, row, ROLE_SIZE).size == 0 && cell_of(layout, row, ROLE_SPC).size == 0;
 }
 
 /* Where the row has a last number too, the count has to agree with it. */
@@ -59,7 +33,7 @@ static bool apply_count(struct bytes cell, bool has_last, struct tn_range *range
 
     if (cell.size == 0)
         return true;
-    if (!read_whole(cell, UINT64_MAX / 2, &count) || count == 0)
+    if (!cell_read_whole(cell, UINT64_MAX / 2, &count) || count == 0)
         return fail_cell(error, cell, "is not a count; write a whole number from 1, in digits alone");
     if (has_last || range->first != range->last || !tn_is_decimal(range->first))
         return count == range->last - range->first + 1 ||
@@ -89,9 +63,9 @@ static bool read_prefix(struct bytes npa, struct bytes nxx, struct tn_range *ran
             return fail_cell(error, npa, "is an NPA without its NXX; fill that in, or pick it with --nxx-column");
         snprintf(text, sizeof text, "1%.*s%s", (int)spelling.length, (const char *)spelling.digits,
                  spelling.length == NPA_NXX_DIGITS ? "XXXX" : "XXX");
-    } else if (!read_whole(npa, 999, &area) || area < 200) {
+    } else if (!cell_read_whole(npa, 999, &area) || area < 200) {
         return fail_cell(error, npa, "is not an NPA; write three digits, from 200");
-    } else if (!read_whole(nxx, 999, &office) || (office < 200 && spelling_unquote(nxx).size != CODE_DIGITS)) {
+    } else if (!cell_read_whole(nxx, 999, &office) || (office < 200 && spelling_unquote(nxx).size != CODE_DIGITS)) {
         return fail_cell(error, nxx, "is not an NXX; write three digits");
     } else {
         snprintf(text, sizeof text, "1%03u%03uXXXX", (unsigned int)area, (unsigned int)office);
@@ -109,7 +83,7 @@ static bool narrow_to_block(struct bytes cell, struct tn_range *range, struct er
         return true;
     if (bytes_is_any_case(bytes_skip(digit, 1), "XXX") || bytes_is(bytes_skip(digit, 1), "000"))
         digit = bytes_take(digit, 1);
-    if (!read_whole(digit, 9, &block))
+    if (!cell_read_whole(digit, 9, &block))
         return fail_cell(error, cell, "is not a thousands block; write one digit, or A for all ten");
     range->first = range->first - range->first % (LAST_LINE + 1) + block * BLOCK_SIZE;
     range->last = range->first + BLOCK_SIZE - 1;
@@ -122,10 +96,10 @@ static bool narrow_to_lines(struct bytes first, struct bytes last, struct tn_ran
     uint64_t low;
     uint64_t high;
 
-    if (!read_whole(first, LAST_LINE, &low))
+    if (!cell_read_whole(first, LAST_LINE, &low))
         return fail_cell(error, first, "is not the last four digits of a number; correct it");
     high = low;
-    if (last.size > 0 && (!read_whole(last, LAST_LINE, &high) || high < low))
+    if (last.size > 0 && (!cell_read_whole(last, LAST_LINE, &high) || high < low))
         return fail_cell(error, last, "is not four digits from %04u up; correct it", (unsigned int)low);
     *range = (struct tn_range){base + low, base + high};
     return true;
@@ -150,7 +124,7 @@ bool row_read_numbers(const struct layout *layout, const struct table_row *row, 
 
     if (layout->columns[ROLE_NPA] != NO_COLUMN)
         ok = read_american(layout, row, range, error);
-    else if (last.size > 0)
+    else if (last.size > 0 || first.size == 0)
         ok = tn_read_ends(reader, first, last, range, error);
     else
         ok = tn_read_range(reader, first, range, error);

@@ -68,11 +68,47 @@ bool cell_resembles_number(struct bytes cell)
            (fault == SPELLING_LETTER && spelling.length >= VANITY_DIGITS && bytes_find(cell, " ") == cell.size);
 }
 
+bool cell_read_whole(struct bytes cell, uint64_t maximum, uint64_t *value)
+{
+    struct bytes fraction = spelling_unquote(cell);
+    struct bytes whole = bytes_split(&fraction, '.');
+    struct bytes rest = whole;
+    struct spelling spelling;
+
+    if (whole.size == 0)
+        return false;
+    if (fraction.size > 0 && !bytes_is(fraction, "0") && !bytes_is(fraction, "00"))
+        return false;
+    if (!bytes_to_unsigned(bytes_split(&rest, ','), maximum, value))
+        return bytes_find(whole, "-") == whole.size && spelling_read(whole, &spelling) == SPELLING_GOOD &&
+               spelling.wildcards == 0 &&
+               bytes_to_unsigned((struct bytes){spelling.digits, spelling.length}, maximum, value);
+    while (rest.size > 0) {
+        struct bytes group = bytes_split(&rest, ',');
+        uint64_t units;
+        if (rest.size == 0 && (bytes_is(group, "0") || bytes_is(group, "00")))
+            break;
+        if (group.size != 3 || !bytes_to_unsigned(group, 999, &units) || *value > maximum / 1000)
+            return false;
+        *value = *value * 1000 + units;
+    }
+    return *value <= maximum;
+}
+
 bool cell_is_digits(struct bytes cell)
 {
     uint64_t value;
 
-    return bytes_to_unsigned(spelling_unquote(cell), UINT64_MAX, &value);
+    return cell_read_whole(cell, UINT64_MAX, &value);
+}
+
+bool cell_has_long_digits(struct bytes cell)
+{
+    size_t run = 0;
+
+    for (size_t i = 0; i < cell.size && run <= SHORT_CODE_LENGTH; i++)
+        run = cell.data[i] >= '0' && cell.data[i] <= '9' ? run + 1 : 0;
+    return run > SHORT_CODE_LENGTH || cell_is_number(cell);
 }
 
 size_t row_find(const struct table_row *row, cell_test *test)

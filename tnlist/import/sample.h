@@ -26,6 +26,11 @@ bool cell_is_number(struct bytes cell);
 /* That, or what may be a mistyped number. A title is neither. */
 bool cell_resembles_number(struct bytes cell);
 
+/* A number, alone or among words. */
+bool cell_has_long_digits(struct bytes cell);
+
+/* Takes "1000", "1,000", "1 000" and "1000.0". "1.000" is one in some countries and a thousand in others. */
+MUST_CHECK bool cell_read_whole(struct bytes cell, uint64_t maximum, uint64_t *value);
 bool cell_is_digits(struct bytes cell);
 
 /* The first column whose cell passes, or NO_COLUMN. */

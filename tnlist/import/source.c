@@ -10,6 +10,7 @@
 #include "tnlist/base/der.h"
 #include "tnlist/base/file.h"
 #include "tnlist/base/limits.h"
+#include "tnlist/base/text.h"
 
 #define PIECE_SIZE (128 * KIB)
 
@@ -79,8 +80,11 @@ static bool begins_as_der(struct bytes start)
 static bool has_pem(struct bytes start)
 {
     static const char wide[] = "-\0-\0-\0B\0E\0G\0I\0N";
+    struct bytes word = bytes_take(start, 32);
+    bool is_bare_base64 = bytes_start_with(word, "MII") && text_is_graphic(word) &&
+                          bytes_find(word, ",") == word.size && bytes_find(word, ";") == word.size;
 
-    return bytes_find(start, "-----BEGIN ") < start.size || bytes_start_with(start, "MII") ||
+    return bytes_find(start, "-----BEGIN ") < start.size || is_bare_base64 ||
            (start.size > 0 && memmem(start.data, start.size, wide, sizeof wide) != NULL);
 }
 

@@ -116,6 +116,24 @@ static bool is_scientific(const char *text)
     return text[1] == '+' ? is_digit(text[2]) : has_fraction && is_digit(text[1]);
 }
 
+/* 1.2025550100E+10 has every digit that its exponent calls for, so nothing was rounded away. */
+static bool read_exact_scientific(const char *text, struct spelling *spelling)
+{
+    if (text[0] == '0' || (text[1] != '.' && text[1] != ','))
+        return false;
+
+    size_t places = strspn(text + 2, DIGITS);
+    const char *rest = text + 2 + places;
+    uint64_t exponent;
+    if ((rest[0] != 'E' && rest[0] != 'e') ||
+        !bytes_to_unsigned(bytes_of(rest + 1 + (rest[1] == '+')), TN_MAX_LENGTH - 1, &exponent) || exponent != places)
+        return false;
+    spelling->digits[0] = (uint8_t)text[0];
+    memcpy(spelling->digits + 1, text + 2, places);
+    spelling->length = 1 + places;
+    return true;
+}
+
 /* In a pattern, "YC" is a century, 'M' and 'D' begin a month and a day, and '-' is any mark between them. */
 static bool matches_date(const char *text, const char *pattern)
 {
@@ -250,10 +268,10 @@ static enum spelling_fault read_punctuated(struct bytes text, struct spelling *s
         text = spelling_trim(bytes_skip(text, strlen("tel:")));
 
     bool is_whole = make_plain(text, plain);
-    if (strpbrk(plain, DIGITS) == NULL)
+    if (strpbrk(plain, DIGITS) == NULL || strcmp(plain, "#DIV/0!") == 0)
         return SPELLING_NO_DIGIT;
     if (is_scientific(plain))
-        return SPELLING_SCIENTIFIC;
+        return read_exact_scientific(plain, spelling) ? SPELLING_GOOD : SPELLING_SCIENTIFIC;
     if (is_date(plain))
         return SPELLING_DATE;
     drop_numeric_format(plain + (*plain == '+'));
