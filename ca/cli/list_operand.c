@@ -5,17 +5,34 @@
 #include "tnlist/base/limits.h"
 #include "tnlist/codec.h"
 
+static bool add_fetched(struct fetcher *fetcher, const char *url, struct tn_list *list, struct error *error)
+{
+    struct buffer body = {0};
+    struct strings warnings = {0};
+    bool ok = fetcher_get(fetcher, FETCH_TN_LIST, url, &body, &warnings, error) &&
+              (tn_list_decode(buffer_bytes(&body), list, error) || fail_in(error, "%s", url));
+
+    print_warnings(&warnings);
+    strings_free(&warnings);
+    buffer_free(&body);
+    return ok;
+}
+
 static bool add_scope(const struct arguments *arguments, const struct certificate *certificate, struct tn_list *list,
                       struct error *error)
 {
     const struct strings *urls = &certificate->tn_list_urls;
-    (void)arguments;
+    struct fetcher *fetcher = NULL;
 
     if (!certificate_has_tn_list(certificate))
         return fail(error, REASON_INPUT_INVALID, "the certificate has no TN list (RFC 8226 section 9)");
 
-    return (urls->count == 0 || fail(error, REASON_INPUT_INVALID, "its list is at %s", urls->items[0])) &&
-           tn_list_add_all(list, &certificate->tn_list, error);
+    bool ok = tn_list_add_all(list, &certificate->tn_list, error) &&
+              (urls->count == 0 || fetcher_from_arguments(arguments, &fetcher, error));
+    for (size_t i = 0; ok && i < urls->count; i++)
+        ok = add_fetched(fetcher, urls->items[i], list, error);
+    fetcher_free(fetcher);
+    return ok;
 }
 
 /* No failure here may be a refusal: exit status 1 from `tnlist contains` means that a number is not in the list. */

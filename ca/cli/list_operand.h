@@ -4,7 +4,7 @@
 #include "ca/cli/fetch_flags.h"
 #include "ca/cli/scope_flags.h"
 
-#define LIST_OPERAND_FLAGS IMPORT_FLAGS
+#define LIST_OPERAND_FLAGS IMPORT_FLAGS, FETCH_FLAGS
 
 /* Fills an empty list, which the caller frees even on failure. A certificate's lists by reference are fetched. */
 MUST_CHECK bool list_operand_load(const struct arguments *arguments, const char *path, struct tn_list *list,

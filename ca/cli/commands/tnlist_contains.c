@@ -109,6 +109,6 @@ const struct command command_tnlist_contains = {
     .operands = "LIST [WANTED...]",
     .fewest_operands = 1,
     .most_operands = ANY_NUMBER,
-    .flags = FLAGS(SCOPE_FLAGS),
+    .flags = FLAGS(SCOPE_FLAGS, FETCH_FLAGS),
     .run = run,
 };
