@@ -5,7 +5,6 @@
 #include "tnlist/base/encoding.h"
 #include "tnlist/base/text.h"
 
-#define HTTPS "https://"
 #define BASE64_MARK ";base64"
 
 bool uri_is_web(struct bytes uri)
@@ -22,14 +21,20 @@ static bool has_any_of(struct bytes text, const char *characters)
     return false;
 }
 
-bool uri_is_https(struct bytes uri)
+struct bytes uri_authority(struct bytes uri)
 {
-    struct bytes authority = bytes_skip(uri, sizeof HTTPS - 1);
+    struct bytes authority = bytes_skip(uri, bytes_find(uri, "://") + strlen("://"));
 
     authority = bytes_take(authority, bytes_find(authority, "/"));
     authority = bytes_take(authority, bytes_find(authority, "?"));
-    authority = bytes_take(authority, bytes_find(authority, "#"));
-    return bytes_start_with_any_case(uri, HTTPS) && text_is_graphic(uri) && !has_any_of(uri, "\"<>\\") &&
+    return bytes_take(authority, bytes_find(authority, "#"));
+}
+
+bool uri_is_https(struct bytes uri)
+{
+    struct bytes authority = uri_authority(uri);
+
+    return bytes_start_with_any_case(uri, "https://") && text_is_graphic(uri) && !has_any_of(uri, "\"<>\\") &&
            authority.size > 0 && authority.data[0] != ':' && !has_any_of(authority, "@");
 }
 

@@ -6,6 +6,9 @@
 /* "http:" or "https:", in any case, however malformed the rest: something that a client would go and get. */
 bool uri_is_web(struct bytes uri);
 
+/* What stands between "://" and the path: the host, with any user name and port. */
+struct bytes uri_authority(struct bytes uri);
+
 /* An "https://" URL of visible ASCII, with a host and without a user name. */
 bool uri_is_https(struct bytes uri);
 

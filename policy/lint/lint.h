@@ -1,12 +1,38 @@
-/* The linter as a gate: what issuance asks before it signs. */
+/* The linter: one table of rules, run over one subject at a time. docs/lint.md lists the rules. */
 #pragma once
 
-#include "policy/x509/certificate.h"
+#include "policy/lint/rule.h"
 
-enum lint_profile {
-    LINT_PROFILE_STIR,   /* RFC 5280 and the STIR RFCs */
-    LINT_PROFILE_SHAKEN, /* those, and the SHAKEN certificate profile, which has no room for delegation */
+struct lint_finding {
+    const struct lint_rule *rule;
+    const char *zlint; /* or NULL */
+    char *message;
 };
+
+/* Start from {0}. */
+struct lint_findings {
+    struct lint_finding *items;
+    size_t count;
+};
+
+/* The table, row by row: NULL past the last. `profile` gets the first profile that has the rule. */
+const struct lint_rule *lint_rule_at(size_t index, enum lint_profile *profile);
+
+/* In the order of the enum, and ending with NULL. */
+extern const char *const lint_profile_names[];
+
+const char *lint_severity_name(enum lint_severity severity);
+
+/* A certificate as a subject, without ancestors. It costs a signature check if the certificate names itself as issuer.
+ */
+MUST_CHECK bool lint_subject_of_certificate(const struct certificate *certificate, struct lint_subject *subject,
+                                            struct error *error);
+
+/* Appends at most one finding for each rule. Fails only for a lack of memory; the caller frees the findings anyway. */
+MUST_CHECK bool lint_run(const struct lint_subject *subject, enum lint_profile profile, struct lint_findings *findings,
+                         struct error *error);
+
+void lint_findings_free(struct lint_findings *findings);
 
 /*
  * Fails with REASON_LINT_FAILED, naming the rule and its citation, on any finding that is an error. `issuer` is NULL

@@ -116,3 +116,15 @@ bool public_key_import(const struct public_key *key, gnutls_pubkey_t *handle, st
     *handle = NULL;
     return false;
 }
+
+bool public_key_check(const struct public_key *key, struct error *error)
+{
+    gnutls_pubkey_t handle;
+
+    if (!public_key_import(key, &handle, error))
+        return false;
+
+    int status = gnutls_pubkey_verify_params(handle);
+    gnutls_pubkey_deinit(handle);
+    return crypto_check(status, REASON_INPUT_INVALID, "the public key is not a valid one", error);
+}

@@ -43,5 +43,8 @@ const char *public_key_describe(const struct public_key *key, char out[KEY_TEXT_
 MUST_CHECK bool public_key_identifier(const struct public_key *key, uint8_t out[KEY_IDENTIFIER_SIZE],
                                       struct error *error);
 
+/* Is it a key at all, such as a point on its curve? Fails with REASON_INPUT_INVALID. */
+MUST_CHECK bool public_key_check(const struct public_key *key, struct error *error);
+
 /* On success the caller releases `*handle` with gnutls_pubkey_deinit. */
 MUST_CHECK bool public_key_import(const struct public_key *key, gnutls_pubkey_t *handle, struct error *error);

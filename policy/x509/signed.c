@@ -22,7 +22,7 @@ bool signed_data_read(struct bytes der, struct signed_data *data, struct bytes *
     return der_unwrap(data->content, DER_SEQUENCE, fields);
 }
 
-static bool is_accepted(gnutls_sign_algorithm_t algorithm)
+bool signature_algorithm_is_accepted(gnutls_sign_algorithm_t algorithm)
 {
     for (size_t i = 0; i < COUNT_OF(accepted); i++)
         if (accepted[i] == algorithm)
@@ -41,7 +41,7 @@ bool signed_data_verify(const struct signed_data *data, const struct public_key 
         return fail(error, REASON_SIGNATURE_INVALID,
                     "the signing key is %s; we accept P-256, P-384, P-521 and RSA of %d to %d bits",
                     public_key_describe(key, description), RSA_MINIMUM_BITS, RSA_MAXIMUM_BITS);
-    if (!is_accepted(data->algorithm))
+    if (!signature_algorithm_is_accepted(data->algorithm))
         return fail(error, REASON_SIGNATURE_INVALID,
                     "the signature algorithm is %s; we accept ECDSA and RSA PKCS#1 with SHA-256, -384 or -512",
                     signature_algorithm_name(data->algorithm));

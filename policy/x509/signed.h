@@ -17,6 +17,9 @@ MUST_CHECK bool signed_data_read(struct bytes der, struct signed_data *data, str
 /* ECDSA or RSA PKCS#1 with SHA-256, -384 or -512, by a strong key. Fails with REASON_SIGNATURE_INVALID. */
 MUST_CHECK bool signed_data_verify(const struct signed_data *data, const struct public_key *key, struct error *error);
 
+/* Is it one of those? */
+bool signature_algorithm_is_accepted(gnutls_sign_algorithm_t algorithm);
+
 /* The algorithm that we sign with under such a key. */
 gnutls_sign_algorithm_t signature_algorithm_for(const struct public_key *key);
 void signature_algorithm_write(struct buffer *out, gnutls_sign_algorithm_t algorithm);
