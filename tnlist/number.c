@@ -56,7 +56,12 @@ const char *tn_format(tn_t number, char out[TN_TEXT_SIZE])
     size_t start = TN_MAX_LENGTH;
 
     if (tn_is_decimal(number)) {
-        for (; number > 1 && start > 0; number /= 10)
+        for (; number >= 100 && start > 1; number /= 100) { /* two at a time halves the wide divisions */
+            unsigned int pair = (unsigned int)(number % 100);
+            text[--start] = symbols[pair % 10];
+            text[--start] = symbols[pair / 10];
+        }
+        if (number > 1 && start > 0)
             text[--start] = symbols[number % 10];
     } else {
         for (number = (number - SYMBOLIC) / 2; number > 1 && start > 0; number /= 12)

@@ -86,6 +86,7 @@ class TextTest(NumberFileTest):
 
     def test_warns_of_what_it_leaves_unread(self):
         self.assert_reads(f"{A},100\n", A, warning="give --count-column")
+        self.assert_reads(f"start,length\n{A},100\n", A, warning="give --count-column")
         self.assert_reads(f"{A},100\n", f"{A}..{B}", "--count-column", "2")
         self.assert_reads(f"TN,Name\n{A},Ann\n,{C}\n", A, warning="line 3: skipped")
         self.assert_reads(f"about {C}\n{A}\n", A, warning="line 1: skipped")
@@ -115,7 +116,8 @@ class TextTest(NumberFileTest):
 
     def test_refuses_equally_likely_columns(self):
         for content in [f"{A},{B}\n", f"old,new\n{A},{B}\n", f"Phone,DID\n{A},{B}\n", f"first,other\n{A},{B}\n",
-                        f"TN,first,last\n{A},{A},{B}\n", f"{A}\n" * 300 + f"{B},{C}\n"]:
+                        f"TN,first,last\n{A},{A},{B}\n", f"{A}\n" * 300 + f"{B},{C}\n",
+                        "a,b\n" + f"{C},\n" * 9 + f"{A},{B}\n", "a,b\n" + f"{C},\n" * 300 + f"{A},{B}\n"]:
             self.assert_refuses(content, "equally likely to hold the numbers; pick one with --column")
 
     def test_limits(self):

@@ -43,7 +43,8 @@ class ListTest(ProgramTest):
 
     def test_decoded_text_reads_back(self):
         for flags in [("--spc", 'a;"b', "--spc", "123A", "--tn", "0123", "--tn", "90..99", "--tn", "*67#"),
-                      ("--tn", "911", "--tn", "1202555XXXX"), ("--spc", "1234"), ("--tn", "100..199"), ("--tn", "#31#")]:
+                      ("--tn", "911", "--tn", "1202555XXXX"), ("--spc", "1234"), ("--tn", "100..199"),
+                      ("--tn", "#31#")]:
             text = self.stirca("tnlist", "decode", self.encode("list.der", *flags)).stdout
             again = self.stirca("tnlist", "encode", "--tn-file", "-", "--out", "-", stdin=text)
             self.assertEqual(again.stdout, self.read("list.der"), text)

@@ -69,12 +69,7 @@ static uint8_t lower(uint8_t byte)
 
 bool bytes_is_any_case(struct bytes bytes, const char *text)
 {
-    if (bytes.size != strlen(text))
-        return false;
-    for (size_t i = 0; i < bytes.size; i++)
-        if (lower(bytes.data[i]) != lower((uint8_t)text[i]))
-            return false;
-    return true;
+    return bytes.size == strlen(text) && bytes_start_with_any_case(bytes, text);
 }
 
 bool bytes_start_with(struct bytes bytes, const char *prefix)
@@ -84,7 +79,10 @@ bool bytes_start_with(struct bytes bytes, const char *prefix)
 
 bool bytes_start_with_any_case(struct bytes bytes, const char *prefix)
 {
-    return bytes_is_any_case(bytes_take(bytes, strlen(prefix)), prefix);
+    for (size_t i = 0; prefix[i] != '\0'; i++)
+        if (i == bytes.size || lower(bytes.data[i]) != lower((uint8_t)prefix[i]))
+            return false;
+    return true;
 }
 
 size_t bytes_find(struct bytes bytes, const char *text)

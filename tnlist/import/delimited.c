@@ -15,6 +15,7 @@ enum {
 struct reader {
     struct csv_parser parser;
     struct row_builder *rows;
+    uint8_t separator;
     size_t column;
     size_t row_size; /* of the lines read so far of a row that has not ended */
     bool row_has_ended;
@@ -55,12 +56,15 @@ static char find_separator(struct bytes preview)
     return best;
 }
 
+static void add_cell(struct reader *reader, struct bytes cell)
+{
+    if (cell.size > 0 || reader->separator != ' ') /* a run of spaces is one separator */
+        row_builder_add(reader->rows, reader->column++, cell);
+}
+
 static void take_cell(void *text, size_t size, void *context)
 {
-    struct reader *reader = context;
-
-    if (size > 0 || csv_get_delim(&reader->parser) != ' ') /* a run of spaces is one separator */
-        row_builder_add(reader->rows, reader->column++, (struct bytes){text, size});
+    add_cell(context, (struct bytes){text, size});
 }
 
 static void take_row_end(int terminator, void *context)
@@ -83,10 +87,27 @@ static bool fail_quoting(const struct reader *reader, struct error *error)
     return fail_in_row(error, &reader->rows->row);
 }
 
+/* Most lines have no quotation mark, and need no parser. */
+static void split_unquoted(struct reader *reader, struct bytes line)
+{
+    while (line.size > 0)
+        add_cell(reader, bytes_split(&line, reader->separator));
+    reader->row_has_ended = true;
+}
+
 /*
  * Quotation marks inside a cell are tolerated, as ="0123" needs, until a cell runs over a line end. From there the
  * row must be well formed, or one stray mark would swallow the rows after it.
  */
+static bool parse_quoted(struct reader *reader, struct bytes line, bool continues, struct error *error)
+{
+    csv_set_delim(&reader->parser, reader->separator);
+    csv_set_opts(&reader->parser, continues ? CSV_REPALL_NL | CSV_STRICT : CSV_REPALL_NL);
+    if (feed(reader, line) && feed(reader, bytes_of("\n")))
+        return true;
+    return csv_error(&reader->parser) == CSV_EPARSE ? fail_quoting(reader, error) : fail_memory(error);
+}
+
 static bool take_line(struct reader *reader, const struct line *line, uint64_t number, struct error *error)
 {
     bool continues = reader->row_size > 0;
@@ -99,9 +120,10 @@ static bool take_line(struct reader *reader, const struct line *line, uint64_t n
         return row_builder_refuse_length(
             reader->rows, continues ? "is a quotation mark not closed?" : "put each number on a line of its own",
             error);
-    csv_set_opts(&reader->parser, continues ? CSV_REPALL_NL | CSV_STRICT : CSV_REPALL_NL);
-    if (!feed(reader, line->text) || !feed(reader, bytes_of("\n")))
-        return csv_error(&reader->parser) == CSV_EPARSE ? fail_quoting(reader, error) : fail_memory(error);
+    if (!continues && (line->text.size == 0 || memchr(line->text.data, '"', line->text.size) == NULL))
+        split_unquoted(reader, line->text);
+    else if (!parse_quoted(reader, line->text, continues, error))
+        return false;
     if (!reader->row_has_ended)
         return true;
     reader->row_has_ended = false;
@@ -113,18 +135,16 @@ static bool take_line(struct reader *reader, const struct line *line, uint64_t n
 static bool take_lines(struct reader *reader, struct lines *lines, const struct table_options *options,
                        struct error *error)
 {
-    char separator = options->separator;
     struct line line;
 
-    if (separator == '\0')
-        separator = find_separator(lines_preview(lines));
-    csv_set_delim(&reader->parser, (unsigned char)separator);
+    reader->separator =
+        (uint8_t)(options->separator != '\0' ? options->separator : find_separator(lines_preview(lines)));
     while (lines_next(lines, &line, error)) {
         if (!line.exists)
             return reader->row_size == 0 || fail_quoting(reader, error);
         if (lines->number == 1 && line.text.size == sizeof SEPARATOR_LINE &&
             bytes_start_with_any_case(line.text, SEPARATOR_LINE))
-            csv_set_delim(&reader->parser, line.text.data[strlen(SEPARATOR_LINE)]);
+            reader->separator = line.text.data[strlen(SEPARATOR_LINE)];
         else if (!take_line(reader, &line, lines->number, error))
             return false;
         if (lines->number % LINES_PER_REPORT == 0 && options->on_progress != NULL)

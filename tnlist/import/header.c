@@ -15,7 +15,9 @@ enum {
 
 bool row_is_comment(const struct table_row *row)
 {
-    return bytes_start_with(row->cells[0], "# ") || (row->count == 1 && bytes_is(row->cells[0], "#"));
+    struct bytes cell = row->cells[0];
+
+    return cell.size > 0 && cell.data[0] == '#' && (cell.size > 1 ? cell.data[1] == ' ' : row->count == 1);
 }
 
 static size_t count_filled(const struct table_row *row)

@@ -56,14 +56,15 @@ static bool check_other_cells(const struct importer *importer, const struct tabl
 {
     const struct table_row *header = importer->header.row;
     const struct layout *layout = &importer->layout;
+    size_t width = header != NULL ? header->count : SIZE_MAX;
 
-    for (size_t column = header != NULL ? header->count : 0; column < row->count && !layout->was_chosen; column++) {
+    for (size_t column = layout->is_by_cells ? 0 : width; column < row->count && !layout->was_chosen; column++) {
         if (layout_uses(layout, column))
             continue;
-        if (header == NULL && cell_is_number(row->cells[column]))
+        if (layout->is_by_cells && cell_is_number(row->cells[column]))
             return layout_refuse_pair(&importer->header, layout->columns[ROLE_FIRST], column, error);
-        if (header != NULL && (cell_is_number(row->cells[column]) ||
-                               (layout_uses(layout, column - 1) && cell_is_digits(row->cells[column]))))
+        if (column >= width && (cell_is_number(row->cells[column]) ||
+                                (layout_uses(layout, column - 1) && cell_is_digits(row->cells[column]))))
             return fail(error, REASON_INPUT_INVALID,
                         "\"%.*s\" stands in column %zu, beyond the header; quote any cell that has the separator in "
                         "it, or pick the numbers with --column",

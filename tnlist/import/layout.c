@@ -96,7 +96,7 @@ static bool find_range_end(const struct survey *survey, cell_test *test, struct 
            settle(survey, find_candidate(survey, ROLE_SIZE, NULL), &layout->columns[ROLE_SIZE], error);
 }
 
-/* The column with the most numbers, other than those in use. One with over half as many is its rival. */
+/* The unused column with the most such cells. Any other that has one is a rival: a last column may be sparse. */
 static struct candidate find_by_cells(const struct survey *survey, const struct layout *layout, cell_test *test)
 {
     struct candidate best = {NO_COLUMN, NO_COLUMN, true};
@@ -114,8 +114,6 @@ static struct candidate find_by_cells(const struct survey *survey, const struct 
             second = count;
         }
     }
-    if (2 * second < most)
-        best.rival = NO_COLUMN;
     return best;
 }
 
@@ -149,6 +147,12 @@ static bool find_american(const struct survey *survey, struct layout *layout, st
             find_part_of_code(survey, layout, error));
 }
 
+static void note_possible_count(const struct survey *survey, size_t column, struct layout *layout)
+{
+    if (!layout_uses(layout, column) && count_cells(survey, column, cell_is_digits) > 0)
+        layout->unused = column;
+}
+
 static bool find_without_headings(const struct survey *survey, struct layout *layout, struct error *error)
 {
     struct candidate best = find_by_cells(survey, layout, cell_is_number);
@@ -170,9 +174,9 @@ static bool find_without_headings(const struct survey *survey, struct layout *la
                         "no column looks like telephone numbers; pick one with --column, or give --npa-column and "
                         "--nxx-column");
     }
-    if (best.column != NO_COLUMN && survey->header->row == NULL &&
-        count_cells(survey, best.column + 1, cell_is_digits) > 0)
-        layout->unused = best.column + 1;
+    if (best.column != NO_COLUMN && survey->header->row == NULL)
+        note_possible_count(survey, best.column + 1, layout);
+    layout->is_by_cells = true;
     return settle(survey, best, &layout->columns[ROLE_FIRST], error);
 }
 
@@ -186,6 +190,7 @@ static bool find_range(const struct survey *survey, struct candidate first, stru
         return true;
 
     size_t other = find_by_cells(survey, layout, cell_is_number).column;
+    note_possible_count(survey, first.column + 1, layout);
     return other == NO_COLUMN || layout_refuse_pair(survey->header, first.column, other, error);
 }
 
@@ -279,6 +284,7 @@ bool layout_find_with_spc(const struct sample *sample, const struct header *head
         layout->columns[ROLE_SPC] = 0;
         layout->columns[ROLE_FIRST] = 1;
         layout->columns[ROLE_LAST] = 2;
+        layout->is_by_cells = true;
         return true;
     }
     layout->columns[ROLE_SPC] = spc;

@@ -10,10 +10,10 @@ void row_builder_add(struct row_builder *rows, size_t column, struct bytes cell)
     if (cell.size == 0)
         return;
     buffer_append(&rows->text, cell);
-    for (; rows->count <= column; rows->count++) {
-        struct bytes view = {NULL, rows->count == column ? cell.size : 0};
-        buffer_append(&rows->cells, (struct bytes){(const uint8_t *)&view, sizeof view});
-    }
+
+    struct bytes *added = (void *)buffer_extend(&rows->cells, (column + 1 - rows->count) * sizeof *added);
+    for (; added != NULL && rows->count <= column; rows->count++)
+        added++->size = rows->count == column ? cell.size : 0;
 }
 
 bool row_builder_end(struct row_builder *rows, struct error *error)

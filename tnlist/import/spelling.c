@@ -261,7 +261,7 @@ static bool copy_bare_digits(struct bytes text, struct spelling *spelling)
 
 static enum spelling_fault read_punctuated(struct bytes text, struct spelling *spelling)
 {
-    char plain[PLAIN_SIZE];
+    char plain[PLAIN_SIZE] = "";
 
     text = strip(text, " ='\"<", " '\">");
     if (bytes_start_with_any_case(text, "tel:"))

@@ -108,7 +108,7 @@ bool tn_read_ends(struct number_reader *reader, struct bytes first, struct bytes
 
 bool tn_read_range(struct number_reader *reader, struct bytes text, struct tn_range *range, struct error *error)
 {
-    size_t dots = bytes_find(text, "..");
+    size_t dots = text.size > 0 && memchr(text.data, '.', text.size) != NULL ? bytes_find(text, "..") : text.size;
     bool doubtful = false;
 
     if (dots < text.size)
