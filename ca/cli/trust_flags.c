@@ -1,0 +1,50 @@
+#include "ca/cli/trust_flags.h"
+
+const struct flag flag_trust_anchors = {"trust", "FILE", FLAG_REPEATS, "Trust anchors: a file, or a folder of files"};
+const struct flag flag_trust_intermediates = {"intermediates", "FILE", FLAG_REPEATS,
+                                              "CA certificates that a chain may leave out; they are not anchors"};
+const struct flag flag_trust_crl = {"crl", "FILE", FLAG_REPEATS,
+                                    "CRLs to use before any is fetched: a file, or a folder of files"};
+const struct flag flag_trust_crl_signer = {"crl-signer", "FILE", FLAG_REPEATS,
+                                           "A certificate that is trusted to sign indirect CRLs"};
+const struct flag flag_trust_third_party = {"third-party-trust", "FILE", FLAG_REPEATS,
+                                            "Trust anchors for third parties' rich call data"};
+const struct flag flag_trust_spc_map = {"spc-map", "FILE", FLAG_OPTIONAL,
+                                        "The numbers that each SPC holds, as a table of spc,first,last"};
+const struct flag flag_trust_profile = {"profile", "NAME", FLAG_OPTIONAL, "stir (the default) or shaken"};
+const struct flag flag_trust_strict = {"strict", NULL, FLAG_OPTIONAL,
+                                       "Refuse where a chain's order, scope or revocation status is in doubt"};
+
+struct trust_files trust_files_from_arguments(const struct arguments *arguments)
+{
+    return (struct trust_files){
+        .anchors = *argument_values(arguments, &flag_trust_anchors),
+        .third_party_anchors = *argument_values(arguments, &flag_trust_third_party),
+        .intermediates = *argument_values(arguments, &flag_trust_intermediates),
+        .crls = *argument_values(arguments, &flag_trust_crl),
+        .crl_signers = *argument_values(arguments, &flag_trust_crl_signer),
+        .spc_map = argument_value(arguments, &flag_trust_spc_map),
+    };
+}
+
+bool trust_from_arguments(const struct arguments *arguments, struct fetcher **fetcher, struct trust **trust,
+                          struct error *error)
+{
+    enum {
+        STIR,
+        SHAKEN
+    };
+    static const char *const profiles[] = {[STIR] = "stir", [SHAKEN] = "shaken", NULL};
+    struct trust_files files = trust_files_from_arguments(arguments);
+    size_t profile = STIR;
+
+    *fetcher = NULL;
+    *trust = NULL;
+    if (!argument_choice(arguments, &flag_trust_profile, profiles, &profile, error))
+        return false;
+
+    struct trust_options options = {.strict = argument_given(arguments, &flag_trust_strict),
+                                    .shaken = profile == SHAKEN};
+    return fetcher_for_profile(arguments, options.shaken, fetcher, error) &&
+           trust_new(options, &files, *fetcher, trust, error);
+}

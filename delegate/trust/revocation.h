@@ -1,0 +1,12 @@
+/* The revocation status of a valid path, by the CRLs that were given and those that its certificates name. */
+#pragma once
+
+#include "delegate/trust/inquiry.h"
+#include "delegate/trust/path.h"
+
+/*
+ * Checks each certificate below the anchor. Fails with REASON_CERTIFICATE_REVOKED. A status that stays unknown is a
+ * warning, or under the strict option REASON_REVOCATION_UNKNOWN.
+ */
+MUST_CHECK bool revocation_check(const struct path *path, struct inquiry *inquiry, struct strings *warnings,
+                                 struct error *error);
