@@ -80,6 +80,23 @@ static bool append_digits(struct buffer *out, struct bytes text)
     return out->size > start || out->failed;
 }
 
+/* `number` holds just the digits of `text`. One that the country's plan does not explain stays as it is. */
+static void make_international(struct buffer *number, struct bytes text, const struct dialling *dialling)
+{
+    struct bytes digits = buffer_bytes(number);
+    struct buffer whole = {.failed = number->failed};
+    struct error unexplained;
+    const char *prefix;
+
+    if (dialling == NULL || dialling->country_code == NULL || bytes_find(text, "+") < text.size ||
+        !dialling_resolve(dialling, &digits, &prefix, &unexplained))
+        return;
+    buffer_append_text(&whole, prefix);
+    buffer_append(&whole, digits);
+    buffer_free(number);
+    *number = whole;
+}
+
 /* The value of a URI parameter, in ";name=value;name=value". */
 static struct bytes find_parameter(struct bytes parameters, const char *name)
 {
@@ -91,8 +108,9 @@ static struct bytes find_parameter(struct bytes parameters, const char *name)
     return (struct bytes){0};
 }
 
-/* Appends the number in a telephone-subscriber (RFC 3966), or else nothing. Its parameters add only a local prefix. */
-static bool append_subscriber(struct buffer *out, struct bytes subscriber, bool is_marked)
+/* Fills an empty buffer if the telephone-subscriber (RFC 3966) is a number. Parameters add only a local prefix. */
+static bool append_subscriber(struct buffer *out, struct bytes subscriber, bool is_marked,
+                              const struct dialling *dialling)
 {
     struct buffer number = {0};
     struct bytes digits = bytes_split(&subscriber, ';');
@@ -108,7 +126,9 @@ static bool append_subscriber(struct buffer *out, struct bytes subscriber, bool 
 
     bool found = append_digits(out, buffer_bytes(&number)) &&
                  (is_marked || bytes_start_with(buffer_bytes(&number), "+") || out->size >= FEWEST_UNMARKED_DIGITS);
-    if (!found)
+    if (found)
+        make_international(out, buffer_bytes(&number), dialling);
+    else
         buffer_truncate(out, 0);
     out->failed |= number.failed;
     buffer_free(&number);
@@ -121,7 +141,7 @@ static struct bytes without_port(struct bytes host)
 }
 
 /* Section 8.5: no password, port, parameters or headers, and all in lower case. */
-static bool append_sip(struct buffer *out, struct bytes scheme, struct bytes rest)
+static bool append_sip(struct buffer *out, struct bytes scheme, struct bytes rest, const struct dialling *dialling)
 {
     struct bytes user = bytes_find(rest, "@") < rest.size ? bytes_split(&rest, '@') : (struct bytes){0};
     struct bytes parameters = bytes_split(&rest, '?');
@@ -130,7 +150,7 @@ static bool append_sip(struct buffer *out, struct bytes scheme, struct bytes res
     user = bytes_split(&user, ':');
     if (host.size == 0 || bytes_find(host, "@") < host.size)
         return false;
-    if (append_subscriber(out, user, bytes_is_any_case(find_parameter(parameters, "user"), "phone")))
+    if (append_subscriber(out, user, bytes_is_any_case(find_parameter(parameters, "user"), "phone"), dialling))
         return true;
     append_lower(out, scheme);
     buffer_append_byte(out, ':');
@@ -148,7 +168,7 @@ static bool is_scheme(struct bytes text)
     return text.size > 0;
 }
 
-static bool append_uri(struct buffer *out, struct bytes uri)
+static bool append_uri(struct buffer *out, struct bytes uri, const struct dialling *dialling)
 {
     struct bytes rest = uri;
     struct bytes scheme = bytes_split(&rest, ':');
@@ -156,8 +176,8 @@ static bool append_uri(struct buffer *out, struct bytes uri)
     if (!text_is_graphic(uri) || !is_scheme(scheme) || rest.size == 0)
         return false;
     if (bytes_is_any_case(scheme, "sip") || bytes_is_any_case(scheme, "sips"))
-        return append_sip(out, scheme, rest);
-    if (bytes_is_any_case(scheme, "tel") && append_subscriber(out, rest, true))
+        return append_sip(out, scheme, rest, dialling);
+    if (bytes_is_any_case(scheme, "tel") && append_subscriber(out, rest, true, dialling))
         return true;
     append_lower(out, scheme);
     buffer_append(out, bytes_skip(uri, scheme.size));
@@ -178,21 +198,25 @@ static bool finish(bool parsed, struct buffer *canonical, struct bytes text, con
     return true;
 }
 
-bool party_from_uri(struct bytes uri, char **party, struct error *error)
+bool party_from_uri(struct bytes uri, const struct dialling *dialling, char **party, struct error *error)
 {
     struct buffer canonical = {0};
 
-    return finish(append_uri(&canonical, uri), &canonical, uri, "a URI", party, error);
+    return finish(append_uri(&canonical, uri, dialling), &canonical, uri, "a URI", party, error);
 }
 
-bool party_from_text(struct bytes text, char **party, struct error *error)
+bool party_from_text(struct bytes text, const struct dialling *dialling, char **party, struct error *error)
 {
     struct buffer canonical = {0};
 
     text = bytes_trim(text);
     if (bytes_find(text, ":") < text.size)
-        return party_from_uri(text, party, error);
-    return finish(append_digits(&canonical, text), &canonical, text,
+        return party_from_uri(text, dialling, party, error);
+
+    bool parsed = append_digits(&canonical, text);
+    if (parsed)
+        make_international(&canonical, text, dialling);
+    return finish(parsed, &canonical, text,
                   "a telephone number such as +12025550100 or a URI such as sip:alice@example.com", party, error);
 }
 
@@ -211,12 +235,4 @@ bool party_matches(const char *claimed, const char *signalled)
     struct bytes user = bytes_split(&host, '@');
 
     return strcmp(claimed, signalled) == 0 || (host.size > 0 && party_is_number(user) && bytes_is(user, claimed));
-}
-
-struct bytes party_host(const char *party)
-{
-    struct bytes address = sip_address(party);
-    size_t at = bytes_find(address, "@");
-
-    return at < address.size ? bytes_skip(address, at + 1) : address;
 }

@@ -76,8 +76,8 @@ static bool read_list(const struct sip_message *message, const char *name, struc
     return true;
 }
 
-static bool read_address(const char *name, struct bytes field, struct buffer *display_name, char **party,
-                         struct error *error)
+static bool read_address(const struct call *call, const char *name, struct bytes field, struct buffer *display_name,
+                         char **party, struct error *error)
 {
     struct bytes quoted;
     struct bytes uri;
@@ -87,7 +87,7 @@ static bool read_address(const char *name, struct bytes field, struct buffer *di
                     BYTES_FORMAT(bytes_take(field, 200)));
     if (display_name != NULL)
         sip_unquote(display_name, quoted);
-    return party_from_uri(uri, party, error) || fail_in(error, "%s", name);
+    return party_from_uri(uri, &call->dialling, party, error) || fail_in(error, "%s", name);
 }
 
 static bool read_party(const struct call *call, const char *name, struct buffer *display_name, char **party,
@@ -102,7 +102,7 @@ static bool read_party(const struct call *call, const char *name, struct buffer 
                fail(error, REASON_INPUT_INVALID, "it has no %s header (RFC 3261 section 8.1.1)", name);
     if (sip_next_field(&fields, name, &second))
         return fail(error, REASON_INPUT_INVALID, "it has two %s headers (RFC 3261 section 7.3.1)", name);
-    return read_address(name, field, display_name, party, error);
+    return read_address(call, name, field, display_name, party, error);
 }
 
 static bool read_asserted(struct call *call, struct error *error)
@@ -113,7 +113,7 @@ static bool read_asserted(struct call *call, struct error *error)
 
     for (size_t i = 0; ok && i < values.count && !party_is_number(bytes_of(call->asserted)); i++) {
         char *party = NULL;
-        ok = read_address(name, bytes_of(values.items[i]), NULL, &party, error);
+        ok = read_address(call, name, bytes_of(values.items[i]), NULL, &party, error);
         if (call->asserted == NULL || party_is_number(bytes_of(party))) {
             free(call->asserted);
             call->asserted = party;
@@ -180,7 +180,8 @@ static bool read_signalling(struct call *call, struct error *error)
 static bool read_request(struct bytes text, struct call *call, struct error *error)
 {
     return (sip_parse_request(text, &call->message, error) && read_signalling(call, error) &&
-            (party_from_uri(call->message.request_uri, &call->target, error) || fail_in(error, "the Request-URI")) &&
+            (party_from_uri(call->message.request_uri, &call->dialling, &call->target, error) ||
+             fail_in(error, "the Request-URI")) &&
             read_fingerprints(call, error)) ||
            fail_as(error, REASON_IDENTITY_MALFORMED, "the SIP request does not parse");
 }

@@ -3,6 +3,7 @@
 
 #include "delegate/sip/message.h"
 #include "tnlist/base/strings.h"
+#include "tnlist/import/dialling.h"
 
 enum call_form {
     CALL_UNKNOWN,
@@ -12,8 +13,9 @@ enum call_form {
     CALL_SIP_REQUEST,
 };
 
-/* Start from {0}. Parties are canonical (party.h). All but the first two members are empty without SIP to tell. */
+/* Start from {0}. Parties are canonical (party.h). What only SIP can tell is empty without it. */
 struct call {
+    struct dialling dialling; /* set before reading, where the signalling has national numbers */
     enum call_form form;
     struct strings identities; /* the value of each Identity header, for identity_parse */
 

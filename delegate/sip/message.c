@@ -238,6 +238,26 @@ bool sip_read_part(const struct sip_message *message, struct bytes url, struct b
     return ok;
 }
 
+void sip_add_field(struct bytes text, const struct sip_message *message, const char *name, struct bytes value,
+                   struct buffer *out)
+{
+    size_t end = (size_t)(message->head.data - text.data) + message->head.size;
+    struct bytes rest = message->head;
+    size_t length = sip_take_line(&rest).size;
+    struct bytes line_end = bytes_skip(bytes_take(message->head, message->head.size - rest.size), length);
+
+    buffer_append(out, bytes_take(text, end));
+    buffer_append(out, line_end);
+    buffer_printf(out, "%.*s%s: ", BYTES_FORMAT(bytes_take(rest, indent_of(rest))), name);
+    buffer_append(out, value);
+    if (bytes_trim(bytes_skip(text, end)).size > 0) {
+        buffer_append(out, bytes_skip(text, end));
+        return;
+    }
+    buffer_append(out, line_end);
+    buffer_append(out, line_end); /* the blank line, which pasting may have lost */
+}
+
 void sip_message_free(struct sip_message *message)
 {
     buffer_free(&message->fields);

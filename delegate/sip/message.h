@@ -39,4 +39,8 @@ struct bytes sip_field(const struct sip_message *message, const char *name);
 MUST_CHECK bool sip_read_part(const struct sip_message *message, struct bytes url, struct buffer *content,
                               struct error *error);
 
+/* Appends the text that was parsed, byte for byte, with one more header field that has the text's own line end. */
+void sip_add_field(struct bytes text, const struct sip_message *message, const char *name, struct bytes value,
+                   struct buffer *out);
+
 void sip_message_free(struct sip_message *message);
