@@ -176,7 +176,7 @@ static bool decode_access(struct bytes value, struct certificate *certificate, s
     struct bytes fields;
     struct der_element location;
     char method[OID_TEXT_SIZE];
-    bool ok = der_unwrap(value, DER_SEQUENCE, &list) || malformed(error);
+    bool ok = (der_unwrap(value, DER_SEQUENCE, &list) && list.size > 0) || malformed(error);
 
     while (ok && list.size > 0) {
         if (!der_read(&list, DER_SEQUENCE, &fields) || !der_read_oid(&fields, method) ||

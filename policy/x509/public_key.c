@@ -71,7 +71,7 @@ static bool read_only_key(struct bytes der, struct public_key *key, struct error
 
 bool public_key_load(const char *path, struct buffer *der, struct public_key *key, struct error *error)
 {
-    struct buffer content = {0};
+    struct buffer content = {.secret = true}; /* the file may hold the private key, too */
     bool ok = file_read(path, LIMIT_SMALL_FILE_SIZE, &content, error) &&
               ((pem_extract(buffer_bytes(&content), "PUBLIC KEY", der, error) &&
                 read_only_key(buffer_bytes(der), key, error)) ||

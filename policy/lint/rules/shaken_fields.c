@@ -62,27 +62,41 @@ static bool check_signature_algorithm(const struct lint_subject *subject, struct
            fail_rule(error, "the signature algorithm is %s", signature_algorithm_name(algorithm));
 }
 
-static bool has_tolerated_p384(const struct lint_subject *subject)
+static bool is_p384_under_policy(const struct lint_subject *subject)
 {
-    const struct certificate *certificate = subject->certificate;
+    return subject->certificate->is_ca && subject->certificate->key.type == KEY_P384 &&
+           shaken_has_policy(subject, OID_SHAKEN_POLICY_1_4);
+}
 
-    return certificate->is_ca && certificate->key.type == KEY_P384 &&
-           (shaken_has_policy(subject, OID_SHAKEN_POLICY_1_4) ||
-            (subject->target == LINT_ROOT && certificate->not_before >= policy_1_4_began));
+/* A root names no policy, so its date has to tell which one it came under. */
+static bool is_p384_in_late_root(const struct lint_subject *subject)
+{
+    return subject->target == LINT_ROOT && subject->certificate->key.type == KEY_P384 &&
+           subject->certificate->not_before >= policy_1_4_began && !is_p384_under_policy(subject);
 }
 
 static bool check_key(const struct lint_subject *subject, struct error *error)
 {
     char description[KEY_TEXT_SIZE];
 
-    return subject->certificate->key.type == KEY_P256 || has_tolerated_p384(subject) ||
+    return subject->certificate->key.type == KEY_P256 || is_p384_under_policy(subject) ||
+           is_p384_in_late_root(subject) ||
            fail_rule(error, "the key is %s", public_key_describe(&subject->certificate->key, description));
+}
+
+static bool fail_p384(struct error *error)
+{
+    return fail_rule(error, "the key is P-384, which policy 1.4 allows a CA and ATIS-1000080 does not");
 }
 
 static bool check_key_p384(const struct lint_subject *subject, struct error *error)
 {
-    return !has_tolerated_p384(subject) ||
-           fail_rule(error, "the key is P-384, which the certificate policy allows a CA and ATIS-1000080 does not");
+    return !is_p384_under_policy(subject) || fail_p384(error);
+}
+
+static bool check_root_key_p384(const struct lint_subject *subject, struct error *error)
+{
+    return !is_p384_in_late_root(subject) || fail_p384(error);
 }
 
 static bool check_root_issuer(const struct lint_subject *subject, struct error *error)
@@ -229,7 +243,9 @@ static const struct lint_rule rules[] = {
     {"shaken-key", LINT_ERROR, LINT_CERTIFICATE, ATIS_V3,
      "The key is P-256, or P-384 in a CA under policy 1.4", check_key, ZLINT_TWINS("e_atis_subject_public_key")},
     {"shaken-key-p384", LINT_WARNING, LINT_CA, ATIS_V3,
-     "A CA's key is P-256 even under policy 1.4", check_key_p384, ZLINT("e_atis_subject_public_key_ca")},
+     "A CA's key is P-256 even under policy 1.4", check_key_p384, NO_ZLINT},
+    {"shaken-key-p384-root", LINT_WARNING, LINT_ROOT, ATIS_V3,
+     "A root's key is P-256 even since policy 1.4 began", check_root_key_p384, ZLINT("e_atis_subject_public_key_ca")},
     {"shaken-root-issuer", LINT_ERROR, LINT_CA, ATIS_V3,
      "A root's issuer is its subject", check_root_issuer, ZLINT("e_issuer_root")},
     {"shaken-subject", LINT_ERROR, LINT_CERTIFICATE, ATIS_V3,
