@@ -1,0 +1,44 @@
+/* Running SQL, for the files of this folder. */
+#pragma once
+
+#include "ca/store/engine.h"
+#include "tnlist/base/buffer.h"
+
+#define VALUES(...) ((const struct value[]){__VA_ARGS__, {.type = VALUE_END}})
+#define NO_VALUES ((const struct value[]){{.type = VALUE_END}})
+
+struct value integer_value(int64_t integer);
+struct value optional_value(int64_t integer); /* NULL for 0 */
+struct value text_value(const char *text);    /* NULL for NULL or "" */
+struct value blob_value(struct bytes bytes);
+
+/*
+ * A failure sticks and ends the rows, so that one check suffices:
+ *     struct rows rows = rows_select(store, "SELECT ...", VALUES(...), error);
+ *     while (rows_next(&rows))
+ *         rows_require(&rows, use(rows_integer(&rows, 0), error));
+ *     return rows_end(&rows);
+ */
+struct rows {
+    struct store *store;
+    struct statement *statement;
+    struct error *error;
+    bool failed;
+};
+
+struct rows rows_select(struct store *store, const char *sql, const struct value *values, struct error *error);
+bool rows_next(struct rows *rows);
+void rows_require(struct rows *rows, bool ok);
+MUST_CHECK bool rows_end(struct rows *rows);
+
+/* NULL reads as 0, or as empty. The bytes last until the next row. */
+int64_t rows_integer(struct rows *rows, int column);
+struct bytes rows_bytes(struct rows *rows, int column);
+void rows_text(struct rows *rows, int column, char *out, size_t size);
+void rows_append(struct rows *rows, int column, struct buffer *out);
+
+MUST_CHECK bool store_execute(struct store *store, const char *sql, const struct value *values, struct error *error);
+
+/* The first column of the first row; 0 without a row. Also for INSERT ... RETURNING. */
+MUST_CHECK bool store_select_integer(struct store *store, const char *sql, const struct value *values, int64_t *result,
+                                     struct error *error);
