@@ -88,13 +88,19 @@ bool key_sign(const struct private_key *key, struct bytes content, struct buffer
 
 bool key_sign_object(const struct private_key *key, struct bytes content, struct buffer *der, struct error *error)
 {
+    return key_sign_object_as(key, signature_algorithm_for(&key->public_key), content, der, error);
+}
+
+bool key_sign_object_as(const struct private_key *key, gnutls_sign_algorithm_t algorithm, struct bytes content,
+                        struct buffer *der, struct error *error)
+{
     struct buffer signature = {0};
     bool ok = key_sign(key, content, &signature, error);
 
     if (ok) {
         size_t object = der_open(der, DER_SEQUENCE);
         buffer_append(der, content);
-        signature_algorithm_write(der, signature_algorithm_for(&key->public_key));
+        signature_algorithm_write(der, algorithm);
         der_write_whole_bits(der, buffer_bytes(&signature));
         der_close(der, object);
     }
