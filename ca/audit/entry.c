@@ -8,7 +8,8 @@ enum {
     MOST_LISTED_ENTRIES = 200
 };
 
-bool audit_begin(struct authority *authority, const char *action, int64_t now, struct audit_entry *entry, struct error *error)
+bool audit_begin(struct authority *authority, const char *action, int64_t now, struct audit_entry *entry,
+                 struct error *error)
 {
     struct log_head head;
 
@@ -30,7 +31,8 @@ bool audit_end(struct authority *authority, struct audit_entry *entry, bool ok, 
     struct log_head head = {.sequence = entry->sequence};
 
     json_end_object(&entry->json);
-    ok = ok && buffer_check(&entry->json, error) && crypto_sha256_text(buffer_bytes(&entry->json), head.sha256, error) &&
+    ok = ok && buffer_check(&entry->json, error) &&
+         crypto_sha256_text(buffer_bytes(&entry->json), head.sha256, error) &&
          log_append(authority->store, &head, buffer_text(&entry->json), error);
     buffer_free(&entry->json);
     return ok;
@@ -81,15 +83,16 @@ static void write_members(struct buffer *json, const struct tn_list *list)
     json_end_array(json);
 }
 
-bool audit_write_list(struct authority *authority, struct audit_entry *entry, const char *key, const struct tn_list *list,
-                      struct error *error)
+bool audit_write_list(struct authority *authority, struct audit_entry *entry, const char *key,
+                      const struct tn_list *list, struct error *error)
 {
     struct buffer der = {0};
 
     json_begin_object(&entry->json, key);
     write_members(&entry->json, list);
 
-    bool ok = !is_long(list) || (tn_list_encode(list, &der, error) && audit_attach(authority, entry, buffer_bytes(&der), error));
+    bool ok = !is_long(list) ||
+              (tn_list_encode(list, &der, error) && audit_attach(authority, entry, buffer_bytes(&der), error));
     json_end_object(&entry->json);
     buffer_free(&der);
     return ok;

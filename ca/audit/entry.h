@@ -21,7 +21,8 @@ MUST_CHECK bool audit_end(struct authority *authority, struct audit_entry *entry
 void audit_write_certificate(struct audit_entry *entry, struct bytes der);
 
 /* Keeps the bytes in the store, and writes "attachment" (their SHA-256) and "size" into the open object. */
-MUST_CHECK bool audit_attach(struct authority *authority, struct audit_entry *entry, struct bytes content, struct error *error);
+MUST_CHECK bool audit_attach(struct authority *authority, struct audit_entry *entry, struct bytes content,
+                             struct error *error);
 
 /* Writes a TN list as {"spcs", "numbers"}, or a long one as its "summary" and its DER as an attachment. */
 MUST_CHECK bool audit_write_list(struct authority *authority, struct audit_entry *entry, const char *key,
@@ -31,5 +32,5 @@ MUST_CHECK bool audit_write_list(struct authority *authority, struct audit_entry
 void audit_write_list_summary(struct audit_entry *entry, const char *key, const struct tn_list *list);
 
 /* Begins an entry with the action "refuse", the refused "request" (an action's name), its "reason" and "message". */
-MUST_CHECK bool audit_begin_refusal(struct authority *authority, const char *request, const struct error *refusal, int64_t now,
-                                    struct audit_entry *entry, struct error *error);
+MUST_CHECK bool audit_begin_refusal(struct authority *authority, const char *request, const struct error *refusal,
+                                    int64_t now, struct audit_entry *entry, struct error *error);

@@ -30,12 +30,14 @@ static bool read_configuration(const char *folder, struct authority *authority, 
     if (!path_join(folder, CONFIGURATION_FILE, path, error))
         return false;
     if (access(path, F_OK) != 0 && errno != EACCES)
-        return fail(error, REASON_NOT_FOUND, "there is no CA in %s (no %s); check --dir, or create one with `stirca init`",
-                    folder, CONFIGURATION_FILE);
+        return fail(error, REASON_NOT_FOUND,
+                    "there is no CA in %s (no %s); check --dir, or create one with `stirca init`", folder,
+                    CONFIGURATION_FILE);
     snprintf(authority->folder, sizeof authority->folder, "%s", folder);
 
-    bool ok = file_read_text(path, LIMIT_SMALL_FILE_SIZE, &text, error) &&
-              (configuration_parse(buffer_bytes(&text), &authority->configuration, error) || fail_in(error, "%s", path));
+    bool ok =
+        file_read_text(path, LIMIT_SMALL_FILE_SIZE, &text, error) &&
+        (configuration_parse(buffer_bytes(&text), &authority->configuration, error) || fail_in(error, "%s", path));
     buffer_free(&text);
     return ok;
 }
@@ -75,8 +77,9 @@ bool authority_create(const char *folder, const struct configuration *configurat
     configuration_write(configuration, &text);
 
     bool ok = buffer_check(&text, error) && path_join(folder, CONFIGURATION_FILE, path, error) &&
-              file_write(path, buffer_bytes(&text), FILE_PUBLIC, error) && read_configuration(folder, authority, error) &&
-              path_join(folder, STORE_FILE, path, error) && store_create(path, &authority->store, error);
+              file_write(path, buffer_bytes(&text), FILE_PUBLIC, error) &&
+              read_configuration(folder, authority, error) && path_join(folder, STORE_FILE, path, error) &&
+              store_create(path, &authority->store, error);
     buffer_free(&text);
     return ok;
 }

@@ -16,7 +16,7 @@ struct authority {
 MUST_CHECK bool authority_open(const char *folder, struct authority *authority, struct error *error);
 
 /* Writes the configuration and an empty store into a folder that has neither, and opens them. */
-MUST_CHECK bool authority_create(const char *folder, const struct configuration *configuration, struct authority *authority,
-                                 struct error *error);
+MUST_CHECK bool authority_create(const char *folder, const struct configuration *configuration,
+                                 struct authority *authority, struct error *error);
 
 void authority_close(struct authority *authority);

@@ -25,7 +25,7 @@ struct reading {
 void configuration_init(struct configuration *configuration)
 {
     *configuration = (struct configuration){
-        .profile = PROFILE_STIR,
+        .profile = LINT_PROFILE_STIR,
         .shaken_crl_url = "https://authenticate-api.iconectiv.com/download/v1/crl",
         .shaken_crl_issuer = "L=Bridgewater, ST=NJ, CN=STI-PA CRL, C=US, O=STI-PA",
         .tls_certificate = TLS_CERTIFICATE_FILE,
@@ -90,7 +90,8 @@ bool configuration_set(struct configuration *configuration, const char *section,
     if (*section != '\0' && !is_known_section(section))
         return fail(error, REASON_INPUT_INVALID,
                     "unknown section [%s]; there are [ca], [shaken], [server], [issuers] and [issuer NAME]", section);
-    return setting_find(section, key, &setting, error) && (setting_read(setting, value, owner, error) || fail_in(error, "%s", key));
+    return setting_find(section, key, &setting, error) &&
+           (setting_read(setting, value, owner, error) || fail_in(error, "%s", key));
 }
 
 /* Hands inih one line, whatever its end, and without the indentation that it would take for a continuation. */
@@ -141,7 +142,8 @@ static int take_setting(void *context, const char *section, const char *key, con
     snprintf(place, sizeof place, "[%s] %s", section, key);
     snprintf(bare, sizeof bare, "%.*s", BYTES_FORMAT(bare_value(value)));
 
-    bool ok = (!strings_contain(&reading->seen, place) || fail(reading->error, REASON_INPUT_INVALID, "%s is set twice", place)) &&
+    bool ok = (!strings_contain(&reading->seen, place) ||
+               fail(reading->error, REASON_INPUT_INVALID, "%s is set twice", place)) &&
               strings_add(&reading->seen, bytes_of(place), reading->error) &&
               configuration_set(reading->configuration, section, key, bare, reading->error);
     reading->failed = !ok;
@@ -150,7 +152,8 @@ static int take_setting(void *context, const char *section, const char *key, con
 
 static bool read_pass(struct bytes text, bool issuer_sections, struct configuration *configuration, struct error *error)
 {
-    struct reading reading = {.configuration = configuration, .issuer_sections = issuer_sections, .rest = text, .error = error};
+    struct reading reading = {
+        .configuration = configuration, .issuer_sections = issuer_sections, .rest = text, .error = error};
     int bad_line = ini_parse_stream(next_line, &reading, take_setting, &reading);
 
     strings_free(&reading.seen);
@@ -170,14 +173,16 @@ void configuration_write(const struct configuration *configuration, struct buffe
 {
     const char *section = "";
 
-    buffer_append_text(text, "# This CA's settings. Durations read like 12h, 30d or 5y. A running server needs a restart.\n");
+    buffer_append_text(text,
+                       "# This CA's settings. Durations read like 12h, 30d or 5y. A running server needs a restart.\n");
     for (const struct setting *setting = settings; setting->section != NULL; setting++) {
-        if (strcmp(setting->section, "shaken") == 0 && configuration->profile != PROFILE_SHAKEN)
+        if (strcmp(setting->section, "shaken") == 0 && configuration->profile != LINT_PROFILE_SHAKEN)
             continue;
         if (strcmp(setting->section, section) != 0)
             buffer_printf(text, "\n[%s]\n", setting->section);
         section = setting->section;
-        setting_write(setting, strcmp(section, POLICY_SECTION) == 0 ? (const void *)&configuration->policy : configuration, text);
+        setting_write(
+            setting, strcmp(section, POLICY_SECTION) == 0 ? (const void *)&configuration->policy : configuration, text);
     }
     buffer_append_text(text, "\n# A section for one issuer overrides any setting of [issuers]:\n"
                              "# [issuer main]\n# signer_lifetime = 30d\n");

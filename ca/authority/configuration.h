@@ -24,7 +24,7 @@ struct named_policy {
 
 struct configuration {
     char url[SETTING_SIZE]; /* without a slash at the end */
-    enum profile profile;
+    enum lint_profile profile;
     char shaken_crl_url[SETTING_SIZE];
     char shaken_crl_issuer[SETTING_SIZE];
     char listen[SETTING_SIZE];

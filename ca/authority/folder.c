@@ -38,7 +38,8 @@ static bool check_vacant(const char *destination, struct error *error)
         if (!path_join(destination, contents[i - 1], path, error))
             return false;
         if (file_exists(path))
-            return fail(error, REASON_FILE_ERROR, "%s already exists, and a CA is never overwritten; choose another --dir", path);
+            return fail(error, REASON_FILE_ERROR,
+                        "%s already exists, and a CA is never overwritten; choose another --dir", path);
     }
     return true;
 }
@@ -54,8 +55,9 @@ static bool make_folders(const char *path, struct error *error)
 {
     char parent[PATH_MAX];
 
-    return file_exists(path) || (parent_of(path, parent, error) && (strcmp(parent, path) == 0 || make_folders(parent, error)) &&
-                                 (mkdir(path, 0777) == 0 || errno == EEXIST || fail_to_create(path, error)));
+    return file_exists(path) ||
+           (parent_of(path, parent, error) && (strcmp(parent, path) == 0 || make_folders(parent, error)) &&
+            (mkdir(path, 0777) == 0 || errno == EEXIST || fail_to_create(path, error)));
 }
 
 /* A new folder is staged beside its place. One that exists may be a mount point, so it is staged inside. */
@@ -86,8 +88,8 @@ static bool move_contents(const struct staged_folder *folder, struct error *erro
     char to[PATH_MAX];
 
     for (size_t i = 0; i < COUNT_OF(contents); i++)
-        if (!path_join(folder->path, contents[i], from, error) || !path_join(folder->destination, contents[i], to, error) ||
-            (file_exists(from) && !move(from, to, error)))
+        if (!path_join(folder->path, contents[i], from, error) ||
+            !path_join(folder->destination, contents[i], to, error) || (file_exists(from) && !move(from, to, error)))
             return false;
     return folder_sync(folder->destination, error);
 }

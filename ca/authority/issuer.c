@@ -29,7 +29,8 @@ static bool fail_unknown(struct authority *authority, const char *name, struct e
         for (size_t i = 0; i < all.count; i++)
             suggestion_offer(&suggestion, all.items[i].name);
         if (suggestion.best != NULL)
-            error_set(error, REASON_NOT_FOUND, "there is no issuer \"%s\"; did you mean \"%s\"?", name, suggestion.best);
+            error_set(error, REASON_NOT_FOUND, "there is no issuer \"%s\"; did you mean \"%s\"?", name,
+                      suggestion.best);
         else
             error_set(error, REASON_NOT_FOUND, "there is no issuer \"%s\"; `stirca issuer list` shows them", name);
     }
@@ -37,23 +38,32 @@ static bool fail_unknown(struct authority *authority, const char *name, struct e
     return false;
 }
 
-bool issuer_open(struct authority *authority, const char *name, struct issuer *issuer, struct error *error)
+bool issuer_find(struct authority *authority, const char *name, int64_t default_generation, struct issuer_row *row,
+                 struct error *error)
 {
     struct bytes rest = bytes_of(name);
     struct bytes base = bytes_split(&rest, '.');
     char base_name[ISSUER_NAME_SIZE];
-    struct issuer_row row = {0};
-    uint64_t generation = 0;
+    uint64_t generation = (uint64_t)default_generation;
 
+    *row = (struct issuer_row){0};
     snprintf(base_name, sizeof base_name, "%.*s", BYTES_FORMAT(base));
-    bool is_well_formed = base.size < sizeof base_name &&
-                          (name[base.size] == '\0' || (bytes_to_unsigned(rest, INT32_MAX, &generation) && generation > 0));
-    if (is_well_formed && !issuers_find(authority->store, base_name, (int64_t)generation, &row, error))
-        return false;
-    return row.id != 0 ? issuer_open_row(authority, &row, issuer, error) : fail_unknown(authority, name, error);
+    bool is_well_formed =
+        base.size < sizeof base_name &&
+        (name[base.size] == '\0' || (bytes_to_unsigned(rest, INT32_MAX, &generation) && generation > 0));
+    return !is_well_formed || issuers_find(authority->store, base_name, (int64_t)generation, row, error);
 }
 
-bool issuer_open_row(struct authority *authority, const struct issuer_row *row, struct issuer *issuer, struct error *error)
+bool issuer_open(struct authority *authority, const char *name, struct issuer *issuer, struct error *error)
+{
+    struct issuer_row row;
+
+    return issuer_find(authority, name, 0, &row, error) &&
+           (row.id != 0 ? issuer_open_row(authority, &row, issuer, error) : fail_unknown(authority, name, error));
+}
+
+bool issuer_open_row(struct authority *authority, const struct issuer_row *row, struct issuer *issuer,
+                     struct error *error)
 {
     issuer->row = *row;
     issuer_label(row->name, row->generation, issuer->label);
@@ -78,7 +88,8 @@ bool issuer_unlock(const struct authority *authority, struct issuer *issuer, con
         if (!folder_locate(authority->folder, issuer->row.key_location, path, error))
             return false;
         if (!issuer_key_is_online(authority, issuer))
-            return fail(error, REASON_KEY_ERROR, "the key of issuer \"%s\" is not at %s; if it is offline, give it with --issuer-key",
+            return fail(error, REASON_KEY_ERROR,
+                        "the key of issuer \"%s\" is not at %s; if it is offline, give it with --issuer-key",
                         issuer->label, path);
         location = path;
     }
@@ -105,7 +116,8 @@ static bool fetch_list(const struct certificate *certificate, struct fetcher *fe
     }
     if (!ok)
         tn_list_free(list);
-    return ok || fail_as(error, REASON_SCOPE_UNKNOWN, "nothing can be delegated without the TN list of \"%s\" (RFC 9060 section 4.1)",
+    return ok || fail_as(error, REASON_SCOPE_UNKNOWN,
+                         "nothing can be delegated without the TN list of \"%s\" (RFC 9060 section 4.1)",
                          name_brief(&certificate->subject, name));
 }
 
@@ -134,25 +146,26 @@ bool issuer_is_limited(const struct issuer *issuer)
     return false;
 }
 
-static bool is_self_issued(const struct certificate *certificate)
+bool certificate_is_self_issued(const struct certificate *certificate)
 {
     return name_equal(&certificate->issuer, &certificate->subject);
 }
 
 bool issuer_is_root(const struct issuer *issuer)
 {
-    return issuer->path.count == 1 && is_self_issued(&issuer->path.items[0]);
+    return issuer->path.count == 1 && certificate_is_self_issued(&issuer->path.items[0]);
 }
 
 bool issuer_signs_crls(const struct issuer *issuer)
 {
     const struct certificate *certificate = issuer->path.items;
 
-    return issuer->path.count > 0 && (!certificate->has_key_usage || (certificate->key_usage & KEY_USAGE_CRL_SIGN) != 0);
+    return issuer->path.count > 0 &&
+           (!certificate->has_key_usage || (certificate->key_usage & KEY_USAGE_CRL_SIGN) != 0);
 }
 
-static bool check_link_live(const struct issuer *issuer, const struct certificate *certificate, const struct record *record,
-                            int64_t now, struct error *error)
+static bool check_link_live(const struct issuer *issuer, const struct certificate *certificate,
+                            const struct record *record, int64_t now, struct error *error)
 {
     const char *fault = NULL;
     int64_t time = 0;
@@ -169,10 +182,11 @@ static bool check_link_live(const struct issuer *issuer, const struct certificat
         fault = "is not valid before";
         time = certificate->not_before;
     }
-    return fault == NULL || fail(error, REASON_ISSUER_UNFIT,
-                                 "issuer \"%s\" cannot issue: \"%s\" %s %s (RFC 5280 section 6.1.3); use another issuer, or "
-                                 "`stirca issuer rollover`",
-                                 issuer->label, name_brief(&certificate->subject, name), fault, timestamp_format(time, when));
+    return fault == NULL ||
+           fail(error, REASON_ISSUER_UNFIT,
+                "issuer \"%s\" cannot issue: \"%s\" %s %s (RFC 5280 section 6.1.3); use another issuer, or "
+                "`stirca issuer rollover`",
+                issuer->label, name_brief(&certificate->subject, name), fault, timestamp_format(time, when));
 }
 
 bool issuer_check_live(struct authority *authority, const struct issuer *issuer, int64_t now, struct error *error)
@@ -198,6 +212,6 @@ void issuer_free(struct issuer *issuer)
 void path_write_pem(const struct chain *path, size_t certificates_before, struct buffer *pem)
 {
     for (size_t i = 0; i < path->count; i++)
-        if (i + certificates_before == 0 || i + 1 < path->count || !is_self_issued(&path->items[i]))
+        if (i + certificates_before == 0 || i + 1 < path->count || !certificate_is_self_issued(&path->items[i]))
             pem_write(pem, "CERTIFICATE", path->items[i].der);
 }

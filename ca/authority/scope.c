@@ -6,7 +6,8 @@
 
 /* Points `*list` at an ancestor's scope. Of a list that we serve, `part` gets only what bears on `wanted`. */
 static bool ancestor_scope(struct authority *authority, const struct issuer *issuer, size_t index,
-                           const struct tn_set *wanted, struct tn_list *part, const struct tn_list **list, struct error *error)
+                           const struct tn_set *wanted, struct tn_list *part, const struct tn_list **list,
+                           struct error *error)
 {
     const struct certificate *certificate = &issuer->path.items[index];
     struct record record = {0};
@@ -17,8 +18,8 @@ static bool ancestor_scope(struct authority *authority, const struct issuer *iss
     *list = part;
 
     bool ok = records_get(authority->store, issuer->certificate_ids[index], &record, error) &&
-              (!record.imported ||
-               fail(error, REASON_SCOPE_UNKNOWN, "the TN list at %s has not been fetched", certificate->tn_list_urls.items[0])) &&
+              (!record.imported || fail(error, REASON_SCOPE_UNKNOWN, "the TN list at %s has not been fetched",
+                                        certificate->tn_list_urls.items[0])) &&
               lists_read(authority->store, record.list_id, wanted, part, error);
     record_free(&record);
     return ok;
@@ -48,7 +49,8 @@ static bool check_ancestor(struct authority *authority, const struct issuer *iss
     return ok;
 }
 
-static bool accept_vouch(const struct authority *authority, const struct issuer *issuer, const char *vouch, struct error *error)
+static bool accept_vouch(const struct authority *authority, const struct issuer *issuer, const char *vouch,
+                         struct error *error)
 {
     bool is_allowed = configuration_policy(&authority->configuration, issuer->row.name)->allow_vouch;
 
@@ -56,8 +58,8 @@ static bool accept_vouch(const struct authority *authority, const struct issuer 
         return fail(error, REASON_POLICY_FORBIDS,
                     "the policy of issuer \"%s\" has allow_vouch = no; record the numbers with `stirca inventory load`",
                     issuer->label);
-    return vouch != NULL || fail(error, error->reason, "%s; record its numbers with `stirca inventory load`%s", error->message,
-                                 is_allowed ? ", or answer for them with --vouch REASON" : "");
+    return vouch != NULL || fail(error, error->reason, "%s; record its numbers with `stirca inventory load`%s",
+                                 error->message, is_allowed ? ", or answer for them with --vouch REASON" : "");
 }
 
 bool scope_check_encompassed(struct authority *authority, const struct issuer *issuer, const struct tn_list *scope,
@@ -95,10 +97,11 @@ bool scope_check_unheld(struct authority *authority, const struct issuer *issuer
               (id == 0 || records_get(authority->store, id, &other, error));
 
     if (ok && id != 0)
-        ok = fail(error, REASON_NUMBER_HELD,
-                  "another holder under issuer \"%s\" already has %s (\"%s\", certificate %s); take the numbers away from "
-                  "it first, or share them with --allow-overlap",
-                  issuer->row.name, tn_set_describe(&held, text), other.holder, other.serial);
+        ok = fail(
+            error, REASON_NUMBER_HELD,
+            "another holder under issuer \"%s\" already has %s (\"%s\", certificate %s); take the numbers away from "
+            "it first, or share them with --allow-overlap",
+            issuer->row.name, tn_set_describe(&held, text), other.holder, other.serial);
     record_free(&other);
     tn_set_free(&held);
     return ok;

@@ -12,6 +12,8 @@
 #define GENERAL(field) offsetof(struct configuration, field)
 #define POLICY(field) offsetof(struct issuer_policy, field)
 
+static const char *const profile_names[] = {[LINT_PROFILE_STIR] = "stir", [LINT_PROFILE_SHAKEN] = "shaken", NULL};
+
 const struct setting settings[] = {
     {"ca", "url", SETTING_BASE_URL, GENERAL(url),
      "Where verifiers reach `stirca serve`. Certificates keep the URL that they were issued with."},
@@ -72,7 +74,8 @@ static bool read_text(enum setting_type type, const char *text, char field[SETTI
         value.size--;
     snprintf(field, SETTING_SIZE, "%.*s", BYTES_FORMAT(value));
     if (type == SETTING_CRL_URL)
-        return (text_is_graphic(value) && (bytes_start_with(value, "https://") || bytes_start_with(value, "http://"))) ||
+        return (text_is_graphic(value) &&
+                (bytes_start_with(value, "https://") || bytes_start_with(value, "http://"))) ||
                fail(error, REASON_INPUT_INVALID, "\"%s\" is not an http:// or https:// URL", text);
     if (type == SETTING_BASE_URL)
         return site_parse(field, &site, error);
@@ -95,7 +98,7 @@ static bool read_switch(const char *text, bool *field, struct error *error)
     return fail(error, REASON_INPUT_INVALID, "\"%s\" is neither yes nor no", text);
 }
 
-static bool read_profile(const char *text, enum profile *field, struct error *error)
+static bool read_profile(const char *text, enum lint_profile *field, struct error *error)
 {
     for (*field = 0; profile_names[*field] != NULL; ++*field)
         if (bytes_is_any_case(bytes_of(text), profile_names[*field]))
@@ -129,7 +132,7 @@ void setting_write(const struct setting *setting, const void *owner, struct buff
     char duration[TIMESTAMP_TEXT_SIZE];
 
     if (setting->type == SETTING_PROFILE)
-        value = profile_names[*(const enum profile *)field];
+        value = profile_names[*(const enum lint_profile *)field];
     else if (setting->type == SETTING_DURATION || setting->type == SETTING_LIMIT)
         value = *(const int64_t *)field > 0 ? duration_format(*(const int64_t *)field, duration) : "none";
     else if (setting->type == SETTING_SWITCH)

@@ -44,8 +44,8 @@ bool site_parse(const char *url, struct site *site, struct error *error)
     if (parsed == NULL)
         return fail_memory(error);
 
-    bool ok = text_is_graphic(bytes_of(url)) && strpbrk(url, "@?#%\"<>\\^`{|};") == NULL && url[strlen("https://")] != '/' &&
-              split(url, parsed, site);
+    bool ok = text_is_graphic(bytes_of(url)) && strpbrk(url, "@?#%\"<>\\^`{|};") == NULL &&
+              url[strlen("https://")] != '/' && split(url, parsed, site);
     curl_url_cleanup(parsed);
     return ok || fail(error, REASON_INPUT_INVALID,
                       "\"%s\" is not of the form https://HOST[:PORT][/PATH], in ASCII and without a user name, query, "

@@ -88,7 +88,8 @@ static void write_access(const struct blueprint *blueprint, struct buffer *der)
 /* The extensions whose value is a SEQUENCE. */
 static void write_sequences(const struct blueprint *blueprint, struct buffer *der)
 {
-    bool has_names = (blueprint->dns_names != NULL && blueprint->dns_names->count > 0) || blueprint->ip_address.size > 0;
+    bool has_names =
+        (blueprint->dns_names != NULL && blueprint->dns_names->count > 0) || blueprint->ip_address.size > 0;
     const struct {
         const char *oid;
         bool is_wanted;
@@ -133,7 +134,8 @@ static void write_extensions(const struct blueprint *blueprint, struct buffer *d
         extension_close(der, mark);
     }
     if (constraints != NULL && !constraints_are_empty(constraints)) {
-        mark = extension_open(der, constraints->enhanced ? OID_ENHANCED_CLAIM_CONSTRAINTS : OID_CLAIM_CONSTRAINTS, false);
+        mark =
+            extension_open(der, constraints->enhanced ? OID_ENHANCED_CLAIM_CONSTRAINTS : OID_CLAIM_CONSTRAINTS, false);
         constraints_encode(constraints, der);
         extension_close(der, mark);
     }

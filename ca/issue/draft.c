@@ -20,11 +20,13 @@ bool serial_generate(uint8_t serial[SERIAL_SIZE], struct error *error)
     return true;
 }
 
-enum profile draft_profile(const struct configuration *configuration, const struct issuer *issuer, const struct order *order)
+enum lint_profile draft_profile(const struct configuration *configuration, const struct issuer *issuer,
+                                const struct order *order)
 {
     bool is_delegation = issuer_is_limited(issuer) || (order_is_for_ca(order) && !tn_list_is_empty(order_scope(order)));
 
-    return is_delegation || order->kind == KIND_AUDIT || order->kind == KIND_OCSP ? PROFILE_STIR : configuration->profile;
+    return is_delegation || order->kind == KIND_AUDIT || order->kind == KIND_OCSP ? LINT_PROFILE_STIR
+                                                                                  : configuration->profile;
 }
 
 static int64_t default_lifetime(const struct issuer_policy *policy, enum certificate_kind kind)
@@ -74,32 +76,32 @@ static void set_usage(const struct order *order, struct draft *draft)
     blueprint->path_length = order->path_length;
     if (!blueprint->is_ca)
         blueprint->key_usage = KEY_USAGE_DIGITAL_SIGNATURE;
-    else if (draft->profile == PROFILE_SHAKEN)
+    else if (draft->profile == LINT_PROFILE_SHAKEN)
         blueprint->key_usage = KEY_USAGE_KEY_CERT_SIGN;
     else
         blueprint->key_usage = KEY_USAGE_KEY_CERT_SIGN | KEY_USAGE_CRL_SIGN;
     if (order->kind == KIND_AUDIT || order->kind == KIND_OCSP)
         blueprint->purpose = order->kind == KIND_AUDIT ? OID_PURPOSE_AUDIT : OID_PURPOSE_OCSP_SIGNING;
-    if (draft->profile == PROFILE_SHAKEN && order->kind != KIND_ROOT)
+    if (draft->profile == LINT_PROFILE_SHAKEN && order->kind != KIND_ROOT)
         blueprint->policy = OID_SHAKEN_POLICY_1_4;
 }
 
 /* A self-signed certificate has nobody to revoke it, and an OCSP responder's is not checked (RFC 6960 4.2.2.2.1). */
-static bool set_revocation(const struct configuration *configuration, const struct issuer *issuer, const struct order *order,
-                           struct draft *draft, struct error *error)
+static bool set_revocation(const struct configuration *configuration, const struct issuer *issuer,
+                           const struct order *order, struct draft *draft, struct error *error)
 {
     struct blueprint *blueprint = &draft->blueprint;
 
     if (issuer->path.count == 0 || order->kind == KIND_OCSP)
         return true;
-    if (draft->profile != PROFILE_SHAKEN && configuration_policy(configuration, issuer->row.name)->ocsp) {
+    if (draft->profile != LINT_PROFILE_SHAKEN && configuration_policy(configuration, issuer->row.name)->ocsp) {
         snprintf(draft->ocsp_url, URL_SIZE, "%s" ROUTE_OCSP, configuration->url);
         blueprint->ocsp_url = draft->ocsp_url;
     }
-    if (draft->profile != PROFILE_SHAKEN && issuer_signs_crls(issuer)) {
+    if (draft->profile != LINT_PROFILE_SHAKEN && issuer_signs_crls(issuer)) {
         snprintf(draft->crl_url, URL_SIZE, "%s" ROUTE_CRLS "%s.crl", configuration->url, issuer->label);
         blueprint->crl_url = draft->crl_url;
-    } else if (configuration->profile == PROFILE_SHAKEN && order->kind != KIND_AUDIT) {
+    } else if (configuration->profile == LINT_PROFILE_SHAKEN && order->kind != KIND_AUDIT) {
         if (!name_from_text(configuration->shaken_crl_issuer, &draft->crl_issuer, error))
             return false;
         blueprint->crl_url = configuration->shaken_crl_url;
@@ -127,7 +129,8 @@ static bool set_scope(const struct configuration *configuration, const struct or
         if (order->renews != NULL)
             snprintf(draft->tn_list_url, URL_SIZE, "%s", order->renews->list_url);
         else
-            snprintf(draft->tn_list_url, URL_SIZE, "%s" ROUTE_TN_LISTS "%s.der", configuration->url, draft->serial_text);
+            snprintf(draft->tn_list_url, URL_SIZE, "%s" ROUTE_TN_LISTS "%s.der", configuration->url,
+                     draft->serial_text);
         draft->blueprint.tn_list_url = draft->tn_list_url;
         return true;
     }
@@ -157,13 +160,14 @@ static void set_identity(const struct issuer *issuer, const struct order *order,
     blueprint->constraints = order->constraints;
 }
 
-bool draft_make(const struct configuration *configuration, const struct issuer *issuer, const struct order *order, int64_t now,
-                struct draft *draft, struct strings *warnings, struct error *error)
+bool draft_make(const struct configuration *configuration, const struct issuer *issuer, const struct order *order,
+                int64_t now, struct draft *draft, struct strings *warnings, struct error *error)
 {
     const struct issuer_policy *policy = configuration_policy(configuration, issuer->row.name);
 
     draft->profile = draft_profile(configuration, issuer, order);
-    if (!serial_generate(draft->serial, error) || !public_key_identifier(order_public_key(order), draft->key_id, error) ||
+    if (!serial_generate(draft->serial, error) ||
+        !public_key_identifier(order_public_key(order), draft->key_id, error) ||
         !naming_choose(issuer, order, draft->profile, draft->key_id, &draft->subject, error))
         return false;
     subject_write(&draft->subject, &draft->name);
@@ -172,7 +176,8 @@ bool draft_make(const struct configuration *configuration, const struct issuer *
     serial_format(draft->blueprint.serial, draft->serial_text);
     if (order->kind != KIND_AUDIT && order->kind != KIND_OCSP)
         snprintf(draft->x5u, URL_SIZE, "%s" ROUTE_CHAINS "%s.pem", configuration->url, draft->serial_text);
-    return buffer_check(&draft->name, error) && set_validity(policy, issuer, order, now, &draft->blueprint, warnings, error) &&
+    return buffer_check(&draft->name, error) &&
+           set_validity(policy, issuer, order, now, &draft->blueprint, warnings, error) &&
            set_revocation(configuration, issuer, order, draft, error) && set_scope(configuration, order, draft, error);
 }
 

@@ -14,7 +14,7 @@
 /* Start from {0}. The blueprint points into the draft, the order and the issuer, so none of them may move. */
 struct draft {
     struct blueprint blueprint;
-    enum profile profile; /* whose rules it must pass */
+    enum lint_profile profile; /* whose rules it must pass */
     struct subject subject;
     uint8_t serial[SERIAL_SIZE];
     uint8_t key_id[KEY_IDENTIFIER_SIZE];
@@ -32,10 +32,12 @@ struct draft {
 MUST_CHECK bool serial_generate(uint8_t serial[SERIAL_SIZE], struct error *error);
 
 /* The profile whose rules this order's certificate follows. Delegation is outside `shaken`, even under a SHAKEN CA. */
-enum profile draft_profile(const struct configuration *configuration, const struct issuer *issuer, const struct order *order);
+enum lint_profile draft_profile(const struct configuration *configuration, const struct issuer *issuer,
+                                const struct order *order);
 
 /* The caller frees the draft even on failure. */
-MUST_CHECK bool draft_make(const struct configuration *configuration, const struct issuer *issuer, const struct order *order,
-                           int64_t now, struct draft *draft, struct strings *warnings, struct error *error);
+MUST_CHECK bool draft_make(const struct configuration *configuration, const struct issuer *issuer,
+                           const struct order *order, int64_t now, struct draft *draft, struct strings *warnings,
+                           struct error *error);
 
 void draft_free(struct draft *draft);

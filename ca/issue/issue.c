@@ -35,7 +35,8 @@ static bool keep_refusal(struct issuance *issuance, const struct error *error)
     return is_refused(issuance);
 }
 
-static void begin_record(const struct batch *batch, const struct order *order, const struct draft *draft, struct record *record)
+static void begin_record(const struct batch *batch, const struct order *order, const struct draft *draft,
+                         struct record *record)
 {
     const struct issuer *issuer = batch->issuer;
 
@@ -66,9 +67,10 @@ static bool prepare_all(struct batch *batch, struct error *error)
     for (size_t i = 0; i < batch->count; i++) {
         struct issuance *issuance = &batch->issuances[i];
         const struct order *order = &issuance->order;
-        bool ok = is_refused(issuance) ||
-                  (draft_make(configuration, batch->issuer, order, batch->now, &batch->drafts[i], &issuance->warnings, error) &&
-                   order_check(configuration, batch->issuer, order, &issuance->warnings, error));
+        bool ok =
+            is_refused(issuance) || (draft_make(configuration, batch->issuer, order, batch->now, &batch->drafts[i],
+                                                &issuance->warnings, error) &&
+                                     order_check(configuration, batch->issuer, order, &issuance->warnings, error));
         begin_record(batch, order, &batch->drafts[i], &issuance->record);
         if (!ok && !keep_refusal(issuance, error))
             return false;
@@ -80,7 +82,8 @@ static bool prepare_all(struct batch *batch, struct error *error)
 static bool reserve_all(struct batch *batch, struct error *error)
 {
     for (size_t i = 0; i < batch->count; i++)
-        if (!is_refused(&batch->issuances[i]) && !records_reserve(batch->authority->store, &batch->issuances[i].record, error))
+        if (!is_refused(&batch->issuances[i]) &&
+            !records_reserve(batch->authority->store, &batch->issuances[i].record, error))
             return false;
     return true;
 }
@@ -94,7 +97,8 @@ static bool check_chain_size(const struct issuer *issuer, struct bytes content, 
         size += issuer->path.items[i].der.size;
     return size <= LIMIT_CHAIN_SIZE * 2 / 3 || /* as PEM it grows by less than half */
            fail(error, REASON_REQUEST_INVALID,
-                "the chain would be too large for a verifier's limit of %s; permit fewer values, or use --rcd-digest-only",
+                "the chain would be too large for a verifier's limit of %s; permit fewer values, or use "
+                "--rcd-digest-only",
                 size_format(LIMIT_CHAIN_SIZE, limit));
 }
 
@@ -107,17 +111,19 @@ static bool sign(const struct issuer *issuer, struct bytes content, struct buffe
 
     buffer_truncate(der, 0);
     return key_sign_object(&issuer->key, content, der, error) &&
-           (signed_data_read(buffer_bytes(der), &data, &fields) || fail(error, REASON_INTERNAL_ERROR, "the signature is malformed")) &&
+           (signed_data_read(buffer_bytes(der), &data, &fields) ||
+            fail(error, REASON_INTERNAL_ERROR, "the signature is malformed")) &&
            (signed_data_verify(&data, key, error) || fail_as(error, REASON_KEY_ERROR, "the issuer's key is faulty"));
 }
 
-static bool store_scope(const struct batch *batch, const struct order *order, struct record *record, struct error *error)
+static bool store_scope(const struct batch *batch, const struct order *order, struct record *record,
+                        struct error *error)
 {
     if (order->renews != NULL)
         record->list_id = order->renews->list_id;
     return order->renews != NULL || tn_list_is_empty(order_scope(order)) ||
-           lists_add(batch->authority->store, order->scope, order->by_reference ? record->serial : NULL, record->list_url,
-                     batch->now, &record->list_id, error);
+           lists_add(batch->authority->store, order->scope, order->by_reference ? record->serial : NULL,
+                     record->list_url, batch->now, &record->list_id, error);
 }
 
 static bool accept(const struct batch *batch, struct issuance *issuance, struct bytes content, struct error *error)
@@ -153,9 +159,11 @@ static bool decide(struct batch *batch, struct issuance *issuance, const struct 
         return refuse(batch, issuance, error);
     blueprint_write(&draft->blueprint, &content);
 
-    bool ok = buffer_check(&content, error) && check_chain_size(batch->issuer, buffer_bytes(&content), error) &&
-              store_check_order(batch->authority, batch->issuer, order, &issuance->record, batch->now, &issuance->warnings, error) &&
-              rehearse(buffer_bytes(&content), draft, order, batch->issuer, &batch->throwaway, &issuance->record.der, error);
+    bool ok =
+        buffer_check(&content, error) && check_chain_size(batch->issuer, buffer_bytes(&content), error) &&
+        store_check_order(batch->authority, batch->issuer, order, &issuance->record, batch->now, &issuance->warnings,
+                          error) &&
+        rehearse(buffer_bytes(&content), draft, order, batch->issuer, &batch->throwaway, &issuance->record.der, error);
     if (ok)
         ok = accept(batch, issuance, buffer_bytes(&content), error);
     else
@@ -207,8 +215,8 @@ bool issue_all(struct authority *authority, const struct issuer *issuer, struct 
     return ok;
 }
 
-bool issue_one(struct authority *authority, const struct issuer *issuer, struct issuance *issuance, enum issue_mode mode,
-               int64_t now, struct error *error)
+bool issue_one(struct authority *authority, const struct issuer *issuer, struct issuance *issuance,
+               enum issue_mode mode, int64_t now, struct error *error)
 {
     if (!issue_all(authority, issuer, issuance, 1, mode, now, error))
         return false;

@@ -29,8 +29,8 @@ enum issue_mode {
  * and refusals with their audit entries, all of them at once. True means that this is durable; each issuance then
  * has its outcome. After a failure no result may be used.
  */
-MUST_CHECK bool issue_all(struct authority *authority, const struct issuer *issuer, struct issuance *issuances, size_t count,
-                          enum issue_mode mode, int64_t now, struct error *error);
+MUST_CHECK bool issue_all(struct authority *authority, const struct issuer *issuer, struct issuance *issuances,
+                          size_t count, enum issue_mode mode, int64_t now, struct error *error);
 
 /* The same for one order, whose refusal becomes the error. */
 MUST_CHECK bool issue_one(struct authority *authority, const struct issuer *issuer, struct issuance *issuance,

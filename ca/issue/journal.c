@@ -21,7 +21,8 @@ static void write_order(struct buffer *json, const struct issuer *issuer, const 
         json_write_boolean(json, "allow_overlap", true);
 }
 
-static bool write_brand(struct authority *authority, struct audit_entry *entry, const struct brand *brand, struct error *error)
+static bool write_brand(struct authority *authority, struct audit_entry *entry, const struct brand *brand,
+                        struct error *error)
 {
     bool ok = true;
 
@@ -40,7 +41,8 @@ static bool write_brand(struct authority *authority, struct audit_entry *entry, 
     return ok;
 }
 
-static bool write_brands(struct authority *authority, struct audit_entry *entry, const struct order *order, struct error *error)
+static bool write_brands(struct authority *authority, struct audit_entry *entry, const struct order *order,
+                         struct error *error)
 {
     bool ok = true;
 
@@ -74,8 +76,8 @@ bool journal_issued(struct authority *authority, const struct issuer *issuer, co
     return audit_end(authority, &entry, ok, error);
 }
 
-bool journal_refused(struct authority *authority, const struct issuer *issuer, const struct issuance *issuance, int64_t now,
-                     struct error *error)
+bool journal_refused(struct authority *authority, const struct issuer *issuer, const struct issuance *issuance,
+                     int64_t now, struct error *error)
 {
     struct audit_entry entry;
 

@@ -29,19 +29,21 @@ static bool take_attribute(const char *given, const struct name *name, const cha
         return set(subject, bytes_of(given), error);
 
     size_t count = name != NULL ? name_attribute(name, oid, &value) : 0;
-    bool ok = buffer_check(&value, error) &&
-              (count <= 1 || fail(error, REASON_REQUEST_INVALID,
-                                  "the request names several organisations or countries; choose with --org and --country")) &&
-              (count == 0 || set(subject, buffer_bytes(&value), error));
+    bool ok =
+        buffer_check(&value, error) &&
+        (count <= 1 || fail(error, REASON_REQUEST_INVALID,
+                            "the request names several organisations or countries; choose with --org and --country")) &&
+        (count == 0 || set(subject, buffer_bytes(&value), error));
     buffer_free(&value);
     return ok;
 }
 
 /* ATIS-1000080 wants "SHAKEN" in the common name, with "ROOT" or the SPC; delegation's names must not have it. */
-static void choose_role(const struct issuer *issuer, const struct order *order, enum profile profile, char *role, size_t size)
+static void choose_role(const struct issuer *issuer, const struct order *order, enum lint_profile profile, char *role,
+                        size_t size)
 {
     const struct tn_list *scope = order_scope(order);
-    bool is_shaken = profile == PROFILE_SHAKEN;
+    bool is_shaken = profile == LINT_PROFILE_SHAKEN;
     bool has_one_spc = scope->spcs.count == 1 && scope->numbers.count == 0 && !order->by_reference;
 
     if (order->kind == KIND_ROOT)
@@ -62,7 +64,7 @@ static void choose_role(const struct issuer *issuer, const struct order *order, 
         snprintf(role, size, "Signer");
 }
 
-bool naming_choose(const struct issuer *issuer, const struct order *order, enum profile profile,
+bool naming_choose(const struct issuer *issuer, const struct order *order, enum lint_profile profile,
                    const uint8_t key_id[KEY_IDENTIFIER_SIZE], struct subject *subject, struct error *error)
 {
     const struct name *name = lender(issuer, order);
@@ -71,10 +73,11 @@ bool naming_choose(const struct issuer *issuer, const struct order *order, enum 
     if (!take_attribute(order->organization, name, OID_ORGANIZATION, subject_set_organization, subject, error) ||
         !take_attribute(order->country, name, OID_COUNTRY, subject_set_country, subject, error))
         return false;
-    if (subject->organization[0] == '\0' && (order->holder == NULL || profile == PROFILE_SHAKEN) && order->request != NULL)
+    if (subject->organization[0] == '\0' && (order->holder == NULL || profile == LINT_PROFILE_SHAKEN) &&
+        order->request != NULL)
         return fail(error, REASON_REQUEST_INVALID, "the request names no organisation; give it with --org");
     choose_role(issuer, order, profile, role, sizeof role);
-    if (profile == PROFILE_SHAKEN && order->kind == KIND_SIGNER)
+    if (profile == LINT_PROFILE_SHAKEN && order->kind == KIND_SIGNER)
         snprintf(subject->common_name, sizeof subject->common_name, "%s", role);
     else
         subject_name_role(subject, role);

@@ -6,5 +6,5 @@
 #include "policy/subject.h"
 
 /* What neither the order nor its request gives comes, for a certificate of the CA's own, from the issuer. */
-MUST_CHECK bool naming_choose(const struct issuer *issuer, const struct order *order, enum profile profile,
+MUST_CHECK bool naming_choose(const struct issuer *issuer, const struct order *order, enum lint_profile profile,
                               const uint8_t key_id[KEY_IDENTIFIER_SIZE], struct subject *subject, struct error *error);

@@ -15,7 +15,7 @@ struct order {
 
     const char *organization; /* both override the request's */
     const char *country;
-    const char *holder;      /* by default the organisation */
+    const char *holder; /* by default the organisation */
 
     const struct tn_list *scope; /* normalized */
     bool by_reference;

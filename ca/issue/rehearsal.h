@@ -4,5 +4,6 @@
 #include "ca/issue/draft.h"
 
 /* Appends the copy of `content`, the TBSCertificate. Nothing that fails here may be signed. */
-MUST_CHECK bool rehearse(struct bytes content, const struct draft *draft, const struct order *order, const struct issuer *issuer,
-                         const struct private_key *throwaway, struct buffer *copy, struct error *error);
+MUST_CHECK bool rehearse(struct bytes content, const struct draft *draft, const struct order *order,
+                         const struct issuer *issuer, const struct private_key *throwaway, struct buffer *copy,
+                         struct error *error);

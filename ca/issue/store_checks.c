@@ -25,20 +25,23 @@ static bool check_same_terms(void *context, const struct record *other, struct e
     struct certificate certificate;
 
     if (other->kind != order->kind)
-        return fail(error, REASON_KEY_UNFIT, "the key already has the live %s certificate %s; use a new key for each role",
+        return fail(error, REASON_KEY_UNFIT,
+                    "the key already has the live %s certificate %s; use a new key for each role",
                     certificate_kind_names[other->kind], other->serial);
 
-    bool ok = certificate_parse(buffer_bytes(&other->der), &certificate, error) &&
-              (constraints_equivalent(&certificate.constraints, order_constraints(order)) ||
-               fail(error, REASON_CONSTRAINTS_INVALID,
-                    "the key already has the live certificate %s, with other claim constraints (RFC 9118 section 8); use a "
-                    "new key, or revoke that certificate first",
-                    other->serial));
+    bool ok =
+        certificate_parse(buffer_bytes(&other->der), &certificate, error) &&
+        (constraints_equivalent(&certificate.constraints, order_constraints(order)) ||
+         fail(error, REASON_CONSTRAINTS_INVALID,
+              "the key already has the live certificate %s, with other claim constraints (RFC 9118 section 8); use a "
+              "new key, or revoke that certificate first",
+              other->serial));
     certificate_free(&certificate);
     return ok;
 }
 
-static bool check_key(struct store *store, const struct order *order, struct record *record, int64_t now, struct error *error)
+static bool check_key(struct store *store, const struct order *order, struct record *record, int64_t now,
+                      struct error *error)
 {
     bool compromised;
 
@@ -50,7 +53,8 @@ static bool check_key(struct store *store, const struct order *order, struct rec
            records_each_with_other_terms(store, record, now, check_same_terms, &order, error);
 }
 
-static bool check_newest(struct store *store, const struct issuer *issuer, const struct order *order, struct error *error)
+static bool check_newest(struct store *store, const struct issuer *issuer, const struct order *order,
+                         struct error *error)
 {
     struct issuer_row newest;
 
@@ -58,8 +62,8 @@ static bool check_newest(struct store *store, const struct issuer *issuer, const
         return true;
     return issuers_find(store, issuer->row.name, 0, &newest, error) &&
            (newest.id == issuer->row.id ||
-            fail(error, REASON_ISSUER_UNFIT, "that generation of issuer \"%s\" was rolled over, and only signs CRLs now",
-                 issuer->row.name));
+            fail(error, REASON_ISSUER_UNFIT,
+                 "that generation of issuer \"%s\" was rolled over, and only signs CRLs now", issuer->row.name));
 }
 
 /* The renewed certificate may have been revoked, or its list changed, since the order was made. */
@@ -69,8 +73,8 @@ static bool check_renewable(struct store *store, const struct order *order, stru
     struct tn_list list = {0};
     bool ok = records_get(store, order->renews->id, &renewed, error) &&
               (renewed.revoked_at == 0 ||
-               fail(error, REASON_CERTIFICATE_REVOKED, "certificate %s is revoked, so it is not renewed; issue a new one",
-                    renewed.serial)) &&
+               fail(error, REASON_CERTIFICATE_REVOKED,
+                    "certificate %s is revoked, so it is not renewed; issue a new one", renewed.serial)) &&
               (!order->by_reference ||
                (lists_read(store, renewed.list_id, NULL, &list, error) &&
                 (tn_list_equal(&list, order->scope) ||

@@ -42,7 +42,8 @@ static bool permit_value(struct constraints *constraints, const char *claim, con
     bool ok = json_parse(bytes_of(value), &parsed, error) ||
               fail_as(error, REASON_CONSTRAINTS_INVALID, "the value permitted for \"%s\" (RFC 8225 section 9)", claim);
     json_write_value(&canonical, NULL, parsed);
-    ok = ok && buffer_check(&canonical, error) && constraints_permit(constraints, claim, buffer_text(&canonical), error);
+    ok =
+        ok && buffer_check(&canonical, error) && constraints_permit(constraints, claim, buffer_text(&canonical), error);
     buffer_free(&canonical);
     json_object_put(parsed);
     return ok;
@@ -61,10 +62,12 @@ static bool permit_pair(struct constraints *constraints, const char *pair, struc
     return ok;
 }
 
-static bool include_claim(struct constraints *constraints, const char *claim, struct strings *warnings, struct error *error)
+static bool include_claim(struct constraints *constraints, const char *claim, struct strings *warnings,
+                          struct error *error)
 {
     if (claim_is_baseline(claim))
-        return add_warning(warnings, error, "every PASSporT has \"%s\", so mustInclude leaves it out (RFC 8226 section 8)", claim);
+        return add_warning(warnings, error,
+                           "every PASSporT has \"%s\", so mustInclude leaves it out (RFC 8226 section 8)", claim);
     return constraints_include(constraints, claim, error);
 }
 
@@ -73,7 +76,8 @@ static bool pin_brand(const struct brand *brand, bool digest_only, struct constr
     char limit[SIZE_TEXT_SIZE];
 
     if (brand->rcd.size + brand->rcdi.size > LARGEST_BRAND)
-        return fail_terms(error, "a brand of %zu bytes would not fit a token of %s; link its icon and jCard by https:// URLs",
+        return fail_terms(error,
+                          "a brand of %zu bytes would not fit a token of %s; link its icon and jCard by https:// URLs",
                           brand->rcd.size, size_format(LIMIT_TOKEN_SIZE, limit));
     return (digest_only || constraints_permit(constraints, "rcd", buffer_text(&brand->rcd), error)) &&
            constraints_permit(constraints, "rcdi", buffer_text(&brand->rcdi), error);
@@ -85,8 +89,9 @@ static bool pin_brands(const struct terms *terms, struct constraints *constraint
     if (terms->brand_count == 0)
         return !terms->digest_only || fail(error, REASON_USAGE, "--rcd-digest-only needs a brand; give --rcd FILE");
     if (strings_contain(&constraints->must_exclude, "rcdi"))
-        return fail_terms(error, "excluding \"rcdi\" would leave the brand without its digests (RFC 9118 section 8); drop "
-                                 "--must-exclude rcdi");
+        return fail_terms(error,
+                          "excluding \"rcdi\" would leave the brand without its digests (RFC 9118 section 8); drop "
+                          "--must-exclude rcdi");
     if (constraints_permitted(constraints, "rcd") != NULL || constraints_permitted(constraints, "rcdi") != NULL)
         return fail_terms(error, "--permit would add an unvetted \"rcd\" or \"rcdi\" beside the vetted brand (RFC 9795 "
                                  "section 6.3); give each brand with --rcd");
@@ -125,19 +130,26 @@ bool terms_to_constraints(const struct terms *terms, struct constraints *constra
 static bool check_claim_name(const char *claim, struct error *error)
 {
     return (*claim != '\0' && text_is_graphic(bytes_of(claim)) && strchr(claim, ',') == NULL) ||
-           fail_terms(error, "\"%s\" is not one claim name in ASCII (RFC 8226 section 8); repeat the flag for each claim", claim);
+           fail_terms(error,
+                      "\"%s\" is not one claim name in ASCII (RFC 8226 section 8); repeat the flag for each claim",
+                      claim);
 }
 
 static bool check_excluded(const struct constraints *constraints, const char *claim, struct error *error)
 {
     if (claim_is_baseline(claim))
-        return fail_terms(error, "excluding \"%s\", which every PASSporT has, would void all the constraints (RFC 9118 "
-                                 "section 3); drop it", claim);
+        return fail_terms(error,
+                          "excluding \"%s\", which every PASSporT has, would void all the constraints (RFC 9118 "
+                          "section 3); drop it",
+                          claim);
     if (strings_contain(&constraints->must_include, claim))
-        return fail_terms(error, "\"%s\" is both required and excluded, so no PASSporT could pass (RFC 9118 section 8); "
-                                 "drop one of the two", claim);
+        return fail_terms(error,
+                          "\"%s\" is both required and excluded, so no PASSporT could pass (RFC 9118 section 8); "
+                          "drop one of the two",
+                          claim);
     if (constraints_permitted(constraints, claim) != NULL)
-        return fail_terms(error, "\"%s\" has permitted values but is excluded (RFC 9118 section 8); drop one of the two", claim);
+        return fail_terms(
+            error, "\"%s\" has permitted values but is excluded (RFC 9118 section 8); drop one of the two", claim);
     return check_claim_name(claim, error);
 }
 
@@ -146,17 +158,18 @@ static bool check_permitted(const struct permitted_values *permitted, struct err
     for (size_t i = 0; i < permitted->values.count; i++) {
         struct bytes value = bytes_of(permitted->values.items[i]);
         if (!(strcmp(permitted->claim, "crn") == 0 ? text_is_plain(value) : text_is_utf8(value)))
-            return fail_terms(error, "the value \"%.*s\" of \"%s\" is not UTF-8 text (RFC 8226 section 8)", BYTES_FORMAT(value),
-                              permitted->claim);
+            return fail_terms(error, "the value \"%.*s\" of \"%s\" is not UTF-8 text (RFC 8226 section 8)",
+                              BYTES_FORMAT(value), permitted->claim);
     }
     return check_claim_name(permitted->claim, error);
 }
 
 bool terms_check(const struct constraints *constraints, bool for_ca, struct error *error)
 {
-    bool ok = !for_ca || constraints_are_empty(constraints) ||
-              fail_terms(error, "claim constraints apply only to end-entity certificates, and would bind nothing below a CA "
-                                "(RFC 8226 section 8); set them on each signer");
+    bool ok =
+        !for_ca || constraints_are_empty(constraints) ||
+        fail_terms(error, "claim constraints apply only to end-entity certificates, and would bind nothing below a CA "
+                          "(RFC 8226 section 8); set them on each signer");
 
     for (size_t i = 0; ok && i < constraints->must_include.count; i++)
         ok = check_claim_name(constraints->must_include.items[i], error);

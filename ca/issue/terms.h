@@ -17,6 +17,6 @@ struct terms {
 };
 
 /* Both fail with REASON_CONSTRAINTS_INVALID. The caller frees the constraints even on failure. */
-MUST_CHECK bool terms_to_constraints(const struct terms *terms, struct constraints *constraints, struct strings *warnings,
-                                     struct error *error);
+MUST_CHECK bool terms_to_constraints(const struct terms *terms, struct constraints *constraints,
+                                     struct strings *warnings, struct error *error);
 MUST_CHECK bool terms_check(const struct constraints *constraints, bool for_ca, struct error *error);

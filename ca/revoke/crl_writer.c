@@ -39,7 +39,8 @@ static bool write_entry(void *context, struct bytes serial, int64_t revoked_at, 
     return true;
 }
 
-static void write_content(const struct certificate *signer, const struct crl_row *row, struct bytes entries, struct buffer *der)
+static void write_content(const struct certificate *signer, const struct crl_row *row, struct bytes entries,
+                          struct buffer *der)
 {
     size_t fields = der_open(der, DER_SEQUENCE);
 
@@ -67,8 +68,8 @@ static void write_content(const struct certificate *signer, const struct crl_row
 }
 
 /* The number follows the clock as well as the last one, so that it rises even in a store restored from a backup. */
-static struct crl_row next_row(const struct authority *authority, const struct issuer *issuer, const struct crl_row *last,
-                               int64_t now)
+static struct crl_row next_row(const struct authority *authority, const struct issuer *issuer,
+                               const struct crl_row *last, int64_t now)
 {
     const struct issuer_policy *policy = configuration_policy(&authority->configuration, issuer->row.name);
 
@@ -79,8 +80,8 @@ static struct crl_row next_row(const struct authority *authority, const struct i
     };
 }
 
-static bool record_crl(struct authority *authority, const struct issuer *issuer, const struct crl_row *row, struct bytes der,
-                       int64_t entry_count, struct error *error)
+static bool record_crl(struct authority *authority, const struct issuer *issuer, const struct crl_row *row,
+                       struct bytes der, int64_t entry_count, struct error *error)
 {
     struct audit_entry entry;
     char sha256[SHA256_TEXT_SIZE];

@@ -21,7 +21,8 @@ bool crls_read(struct store *store, int64_t issuer_id, struct crl_row *row, stru
     return rows_end(&rows);
 }
 
-bool crls_replace(struct store *store, int64_t issuer_id, const struct crl_row *row, struct bytes der, struct error *error)
+bool crls_replace(struct store *store, int64_t issuer_id, const struct crl_row *row, struct bytes der,
+                  struct error *error)
 {
     return store_execute(store,
                          "INSERT INTO crls (issuer_id, " CRL_COLUMNS ", der) VALUES ($1, $2, $3, $4, $5, $6)"
@@ -32,15 +33,17 @@ bool crls_replace(struct store *store, int64_t issuer_id, const struct crl_row *
                          error);
 }
 
-bool crls_each_revocation(struct store *store, int64_t issuer_id, int64_t since, revocation_visitor *visit, void *context,
-                          struct error *error)
+bool crls_each_revocation(struct store *store, int64_t issuer_id, int64_t since, revocation_visitor *visit,
+                          void *context, struct error *error)
 {
-    struct rows rows = rows_select(store,
-                                   "SELECT serial, revoked_at, revocation_reason FROM certificates"
-                                   " WHERE issuer_id = $1 AND revoked_at IS NOT NULL AND not_after >= $2 ORDER BY serial",
-                                   VALUES(integer_value(issuer_id), integer_value(since)), error);
+    struct rows rows =
+        rows_select(store,
+                    "SELECT serial, revoked_at, revocation_reason FROM certificates"
+                    " WHERE issuer_id = $1 AND revoked_at IS NOT NULL AND not_after >= $2 ORDER BY serial",
+                    VALUES(integer_value(issuer_id), integer_value(since)), error);
 
     while (rows_next(&rows))
-        rows_require(&rows, visit(context, rows_bytes(&rows, 0), rows_integer(&rows, 1), rows_integer(&rows, 2), error));
+        rows_require(&rows,
+                     visit(context, rows_bytes(&rows, 0), rows_integer(&rows, 1), rows_integer(&rows, 2), error));
     return rows_end(&rows);
 }

@@ -13,11 +13,13 @@ struct crl_row {
 };
 
 /* Appends the CRL itself to `der`, unless that is NULL. */
-MUST_CHECK bool crls_read(struct store *store, int64_t issuer_id, struct crl_row *row, struct buffer *der, struct error *error);
+MUST_CHECK bool crls_read(struct store *store, int64_t issuer_id, struct crl_row *row, struct buffer *der,
+                          struct error *error);
 MUST_CHECK bool crls_replace(struct store *store, int64_t issuer_id, const struct crl_row *row, struct bytes der,
                              struct error *error);
 
-typedef bool revocation_visitor(void *context, struct bytes serial, int64_t revoked_at, int64_t reason, struct error *error);
+typedef bool revocation_visitor(void *context, struct bytes serial, int64_t revoked_at, int64_t reason,
+                                struct error *error);
 
 /* The issuer's revoked certificates that had not expired at `since`, by serial, which is given in hexadecimal. */
 MUST_CHECK bool crls_each_revocation(struct store *store, int64_t issuer_id, int64_t since, revocation_visitor *visit,

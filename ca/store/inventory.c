@@ -9,8 +9,8 @@ bool inventory_read(struct store *store, const char *spc, const struct tn_set *w
     struct tn_set *numbers;
     int64_t is_known;
 
-    if (!store_select_integer(store, "SELECT 1 FROM inventory WHERE spc = $1 LIMIT 1", VALUES(text_value(spc)), &is_known,
-                              error))
+    if (!store_select_integer(store, "SELECT 1 FROM inventory WHERE spc = $1 LIMIT 1", VALUES(text_value(spc)),
+                              &is_known, error))
         return false;
     if (is_known == 0)
         return true;
@@ -18,7 +18,8 @@ bool inventory_read(struct store *store, const char *spc, const struct tn_set *w
         return false;
 
     struct range_scan scan = {
-        .sql = "SELECT first_number, last_number FROM inventory WHERE last_number >= $1 AND spc = $2 ORDER BY last_number",
+        .sql =
+            "SELECT first_number, last_number FROM inventory WHERE last_number >= $1 AND spc = $2 ORDER BY last_number",
         .values = values,
         .visit = range_collect,
         .context = numbers,

@@ -49,15 +49,19 @@ bool issuers_add(struct store *store, struct issuer_row *row, struct error *erro
                          VALUES(integer_value(row->id), integer_value(row->certificate_id)), error);
 }
 
-bool issuers_find(struct store *store, const char *name, int64_t generation, struct issuer_row *row, struct error *error)
+bool issuers_find(struct store *store, const char *name, int64_t generation, struct issuer_row *row,
+                  struct error *error)
 {
-    return select_one(store, SELECT_ISSUERS "WHERE name = $1 AND $2 IN (0, generation) ORDER BY generation DESC LIMIT 1",
+    return select_one(store,
+                      SELECT_ISSUERS "WHERE name = $1 AND $2 IN (0, generation) ORDER BY generation DESC LIMIT 1",
                       VALUES(text_value(name), integer_value(generation)), row, error);
 }
 
-bool issuers_find_by_certificate(struct store *store, int64_t certificate_id, struct issuer_row *row, struct error *error)
+bool issuers_find_by_certificate(struct store *store, int64_t certificate_id, struct issuer_row *row,
+                                 struct error *error)
 {
-    return select_one(store, SELECT_ISSUERS "WHERE certificate_id = $1", VALUES(integer_value(certificate_id)), row, error);
+    return select_one(store, SELECT_ISSUERS "WHERE certificate_id = $1", VALUES(integer_value(certificate_id)), row,
+                      error);
 }
 
 bool issuers_all(struct store *store, struct issuer_rows *all, struct error *error)

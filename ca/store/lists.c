@@ -22,7 +22,8 @@ static int64_t span_of(struct tn_range range)
     return span;
 }
 
-static bool add_entries(struct store *store, int64_t id, int64_t version, const struct tn_list *list, struct error *error)
+static bool add_entries(struct store *store, int64_t id, int64_t version, const struct tn_list *list,
+                        struct error *error)
 {
     bool ok = true;
 
@@ -32,7 +33,8 @@ static bool add_entries(struct store *store, int64_t id, int64_t version, const 
     for (size_t i = 0; ok && i < list->numbers.count; i++) {
         struct tn_range range = list->numbers.ranges[i];
         ok = store_execute(
-            store, "INSERT INTO list_ranges (list_id, last_number, added_in, first_number, span) VALUES ($1, $2, $3, $4, $5)",
+            store,
+            "INSERT INTO list_ranges (list_id, last_number, added_in, first_number, span) VALUES ($1, $2, $3, $4, $5)",
             VALUES(integer_value(id), integer_value((int64_t)range.last), integer_value(version),
                    integer_value((int64_t)range.first), integer_value(span_of(range))),
             error);
@@ -52,7 +54,8 @@ bool lists_add(struct store *store, const struct tn_list *list, const char *name
 
 bool lists_find(struct store *store, const char *name, int64_t *id, int64_t *version, struct error *error)
 {
-    struct rows rows = rows_select(store, "SELECT id, version FROM lists WHERE name = $1", VALUES(text_value(name)), error);
+    struct rows rows =
+        rows_select(store, "SELECT id, version FROM lists WHERE name = $1", VALUES(text_value(name)), error);
     bool found = rows_next(&rows);
 
     *id = found ? rows_integer(&rows, 0) : 0;
@@ -71,8 +74,8 @@ static bool read_spcs(struct store *store, int64_t id, struct strings *spcs, str
     return rows_end(&rows);
 }
 
-static bool scan_current(struct store *store, int64_t id, const struct tn_set *wanted, range_visitor *visit, void *context,
-                         struct error *error)
+static bool scan_current(struct store *store, int64_t id, const struct tn_set *wanted, range_visitor *visit,
+                         void *context, struct error *error)
 {
     struct tn_range every_number = {0, INT64_MAX};
     struct value values[] = {integer_value(0), integer_value(id), {.type = VALUE_END}};
@@ -83,7 +86,8 @@ static bool scan_current(struct store *store, int64_t id, const struct tn_set *w
 
 bool lists_read(struct store *store, int64_t id, const struct tn_set *wanted, struct tn_list *list, struct error *error)
 {
-    return read_spcs(store, id, &list->spcs, error) && scan_current(store, id, wanted, range_collect, &list->numbers, error);
+    return read_spcs(store, id, &list->spcs, error) &&
+           scan_current(store, id, wanted, range_collect, &list->numbers, error);
 }
 
 static bool encode_range(void *der, struct tn_range range, struct rows *rows, struct error *error)

@@ -5,8 +5,8 @@
 #include "tnlist/list.h"
 
 /* Stores version 1. `name` and `url` are NULL for a list that is inline. */
-MUST_CHECK bool lists_add(struct store *store, const struct tn_list *list, const char *name, const char *url, int64_t now,
-                          int64_t *id, struct error *error);
+MUST_CHECK bool lists_add(struct store *store, const struct tn_list *list, const char *name, const char *url,
+                          int64_t now, int64_t *id, struct error *error);
 
 /* The list that is served under that name, and its newest version. Without one, both are 0. */
 MUST_CHECK bool lists_find(struct store *store, const char *name, int64_t *id, int64_t *version, struct error *error);

@@ -32,8 +32,9 @@ bool log_attach(struct store *store, const char *sha256, struct bytes content, s
     int64_t part = 0;
 
     do {
-        if (!store_execute(store, "INSERT INTO attachments (sha256, part, content) VALUES ($1, $2, $3) ON CONFLICT DO NOTHING",
-                           VALUES(text_value(sha256), integer_value(part++), blob_value(bytes_take(content, PART_SIZE))), error))
+        if (!store_execute(
+                store, "INSERT INTO attachments (sha256, part, content) VALUES ($1, $2, $3) ON CONFLICT DO NOTHING",
+                VALUES(text_value(sha256), integer_value(part++), blob_value(bytes_take(content, PART_SIZE))), error))
             return false;
         content = bytes_skip(content, PART_SIZE);
     } while (content.size > 0);

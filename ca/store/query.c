@@ -69,7 +69,8 @@ void rows_text(struct rows *rows, int column, char *out, size_t size)
     struct bytes text = rows_bytes(rows, column);
 
     snprintf(out, size, "%.*s", BYTES_FORMAT(text));
-    rows_require(rows, text.size < size || fail(rows->error, REASON_STORE_ERROR, "the store has an overlong value: %s", out));
+    rows_require(rows,
+                 text.size < size || fail(rows->error, REASON_STORE_ERROR, "the store has an overlong value: %s", out));
 }
 
 void rows_append(struct rows *rows, int column, struct buffer *out)

@@ -42,7 +42,8 @@ static bool read_stretch(struct store *store, const struct range_scan *scan, con
     return rows_end(&rows);
 }
 
-bool range_scan_run(struct store *store, const struct range_scan *scan, const struct tn_set *wanted, struct error *error)
+bool range_scan_run(struct store *store, const struct range_scan *scan, const struct tn_set *wanted,
+                    struct error *error)
 {
     for (size_t next = 0; next < wanted->count;)
         if (!read_stretch(store, scan, wanted, &next, error))

@@ -12,7 +12,7 @@
     " FROM certificates c LEFT JOIN issuers i ON i.id = c.issuer_id LEFT JOIN lists l ON l.id = c.list_id "
 
 /* The first such record. Without one, its id is 0. */
-MUST_CHECK bool records_select_one(struct store *store, const char *sql, const struct value *values, struct record *record,
-                                   struct error *error);
+MUST_CHECK bool records_select_one(struct store *store, const char *sql, const struct value *values,
+                                   struct record *record, struct error *error);
 MUST_CHECK bool records_select_each(struct store *store, const char *sql, const struct value *values,
                                     record_visitor *visit, void *context, struct error *error);

@@ -9,7 +9,10 @@ const char *const certificate_kind_names[KIND_COUNT + 1] = {
 };
 
 const char *const record_status_names[STATUS_COUNT + 1] = {
-    [STATUS_VALID] = "valid", [STATUS_REVOKED] = "revoked", [STATUS_EXPIRED] = "expired", [STATUS_PENDING] = "pending",
+    [STATUS_VALID] = "valid",
+    [STATUS_REVOKED] = "revoked",
+    [STATUS_EXPIRED] = "expired",
+    [STATUS_PENDING] = "pending",
 };
 
 enum record_status record_status(const struct record *record, int64_t now)
@@ -107,9 +110,9 @@ bool records_reserve(struct store *store, struct record *record, struct error *e
         store,
         "INSERT INTO certificates (serial, kind, imported, issuer_id, parent_id, holder, issued_at)"
         " VALUES ($1, $2, $3, $4, $5, $6, $7) RETURNING id",
-        VALUES(text_value(record->serial), text_value(certificate_kind_names[record->kind]), integer_value(record->imported),
-               optional_value(record->issuer_id), optional_value(record->parent_id), text_value(record->holder),
-               integer_value(record->issued_at)),
+        VALUES(text_value(record->serial), text_value(certificate_kind_names[record->kind]),
+               integer_value(record->imported), optional_value(record->issuer_id), optional_value(record->parent_id),
+               text_value(record->holder), integer_value(record->issued_at)),
         &record->id, error);
 }
 
@@ -122,18 +125,18 @@ bool records_complete(struct store *store, const struct record *record, struct e
                "UPDATE certificates SET der = $2, not_before = $3, not_after = $4, key_id = $5, terms_id = $6,"
                " list_id = $7, x5u = $8, vouch = $9, order_key = $10, renews_id = $11"
                " WHERE id = $1 AND der IS NULL RETURNING id",
-               VALUES(integer_value(record->id), blob_value(buffer_bytes(&record->der)), integer_value(record->not_before),
-                      integer_value(record->not_after), text_value(record->key_id), text_value(record->terms_id),
-                      optional_value(record->list_id), text_value(record->x5u), text_value(record->vouch),
-                      text_value(record->order_key), optional_value(record->renews_id)),
+               VALUES(integer_value(record->id), blob_value(buffer_bytes(&record->der)),
+                      integer_value(record->not_before), integer_value(record->not_after), text_value(record->key_id),
+                      text_value(record->terms_id), optional_value(record->list_id), text_value(record->x5u),
+                      text_value(record->vouch), text_value(record->order_key), optional_value(record->renews_id)),
                &id, error) &&
            (id != 0 || fail(error, REASON_STORE_ERROR, "the reservation of serial %s is gone", record->serial));
 }
 
 bool records_release(struct store *store, const struct record *record, struct error *error)
 {
-    return store_execute(store, "DELETE FROM certificates WHERE id = $1 AND der IS NULL", VALUES(integer_value(record->id)),
-                         error);
+    return store_execute(store, "DELETE FROM certificates WHERE id = $1 AND der IS NULL",
+                         VALUES(integer_value(record->id)), error);
 }
 
 bool records_get(struct store *store, int64_t id, struct record *record, struct error *error)
@@ -144,20 +147,22 @@ bool records_get(struct store *store, int64_t id, struct record *record, struct 
 
 bool records_find(struct store *store, const char *serial, struct record *record, struct error *error)
 {
-    return records_select_one(store, SELECT_RECORDS "WHERE c.serial = $1 AND c.imported = 0", VALUES(text_value(serial)),
-                              record, error) &&
-           (record->id != 0 ||
-            fail(error, REASON_NOT_FOUND, "this CA issued no certificate with serial %s; `stirca list` shows them", serial));
+    return records_select_one(store, SELECT_RECORDS "WHERE c.serial = $1 AND c.imported = 0",
+                              VALUES(text_value(serial)), record, error) &&
+           (record->id != 0 || fail(error, REASON_NOT_FOUND,
+                                    "this CA issued no certificate with serial %s; `stirca list` shows them", serial));
 }
 
-bool records_path(struct store *store, int64_t id, struct chain *path, int64_t ids[LIMIT_PATH_LENGTH], struct error *error)
+bool records_path(struct store *store, int64_t id, struct chain *path, int64_t ids[LIMIT_PATH_LENGTH],
+                  struct error *error)
 {
     struct record record = {0};
     bool ok = true;
 
     for (; ok && id != 0; id = record.parent_id) {
         if (path->count == LIMIT_PATH_LENGTH) {
-            ok = fail(error, REASON_STORE_ERROR, "the store has a path of more than %d certificates", LIMIT_PATH_LENGTH);
+            ok =
+                fail(error, REASON_STORE_ERROR, "the store has a path of more than %d certificates", LIMIT_PATH_LENGTH);
             break;
         }
         ids[path->count] = id;
@@ -172,26 +177,26 @@ bool records_path(struct store *store, int64_t id, struct chain *path, int64_t i
 bool records_each(struct store *store, const struct record_filter *filter, record_visitor *visit, void *context,
                   struct error *error)
 {
-    return records_select_each(
-        store,
-        SELECT_RECORDS "WHERE c.imported = 0 AND ($1 IS NULL OR i.name = $1) AND ($2 IS NULL OR c.holder = $2)"
-                       " AND ($3 IS NULL OR c.list_id IN"
-                       "  (SELECT list_id FROM list_spcs WHERE spc = $3 AND removed_in IS NULL))"
-                       " AND ($4 IS NULL OR c.not_after <= $4) ORDER BY c.id",
-        VALUES(text_value(filter->issuer_name), text_value(filter->holder), text_value(filter->spc),
-               optional_value(filter->expires_by)),
-        visit, context, error);
+    return records_select_each(store,
+                               SELECT_RECORDS
+                               "WHERE c.imported = 0 AND ($1 IS NULL OR i.name = $1) AND ($2 IS NULL OR c.holder = $2)"
+                               " AND ($3 IS NULL OR c.list_id IN"
+                               "  (SELECT list_id FROM list_spcs WHERE spc = $3 AND removed_in IS NULL))"
+                               " AND ($4 IS NULL OR c.not_after <= $4) ORDER BY c.id",
+                               VALUES(text_value(filter->issuer_name), text_value(filter->holder),
+                                      text_value(filter->spc), optional_value(filter->expires_by)),
+                               visit, context, error);
 }
 
 bool records_each_with_other_terms(struct store *store, const struct record *record, int64_t now, record_visitor *visit,
                                    void *context, struct error *error)
 {
-    return records_select_each(store,
-                               SELECT_RECORDS "WHERE c.revoked_at IS NULL AND c.not_after >= $3 AND c.id IN"
-                                              " (SELECT id FROM certificates WHERE key_id = $1 AND terms_id < $2 UNION ALL"
-                                              "  SELECT id FROM certificates WHERE key_id = $1 AND terms_id > $2)",
-                               VALUES(text_value(record->key_id), text_value(record->terms_id), integer_value(now)), visit,
-                               context, error);
+    return records_select_each(
+        store,
+        SELECT_RECORDS "WHERE c.revoked_at IS NULL AND c.not_after >= $3 AND c.id IN"
+                       " (SELECT id FROM certificates WHERE key_id = $1 AND terms_id < $2 UNION ALL"
+                       "  SELECT id FROM certificates WHERE key_id = $1 AND terms_id > $2)",
+        VALUES(text_value(record->key_id), text_value(record->terms_id), integer_value(now)), visit, context, error);
 }
 
 bool records_key_is_compromised(struct store *store, const char *key_id, bool *compromised, struct error *error)

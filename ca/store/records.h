@@ -91,11 +91,12 @@ struct record_filter {
 };
 
 /* Our own certificates, oldest first, streamed. */
-MUST_CHECK bool records_each(struct store *store, const struct record_filter *filter, record_visitor *visit, void *context,
-                             struct error *error);
+MUST_CHECK bool records_each(struct store *store, const struct record_filter *filter, record_visitor *visit,
+                             void *context, struct error *error);
 
 /* The live certificates of a key whose `terms_id` is another. Those with the same cost nothing. */
 MUST_CHECK bool records_each_with_other_terms(struct store *store, const struct record *record, int64_t now,
                                               record_visitor *visit, void *context, struct error *error);
 
-MUST_CHECK bool records_key_is_compromised(struct store *store, const char *key_id, bool *compromised, struct error *error);
+MUST_CHECK bool records_key_is_compromised(struct store *store, const char *key_id, bool *compromised,
+                                           struct error *error);

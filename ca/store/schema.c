@@ -98,7 +98,8 @@ bool schema_create(struct store *store, struct error *error)
 
     for (size_t i = 0; ok && i < COUNT_OF(definitions); i++)
         ok = store->engine->script(store, definitions[i], error);
-    ok = ok && store_execute(store, "INSERT INTO schema_version VALUES ($1)", VALUES(integer_value(SCHEMA_VERSION)), error);
+    ok = ok &&
+         store_execute(store, "INSERT INTO schema_version VALUES ($1)", VALUES(integer_value(SCHEMA_VERSION)), error);
     return store_finish(store, ok, error);
 }
 
@@ -109,6 +110,7 @@ bool schema_check(struct store *store, struct error *error)
     if (!store_select_integer(store, "SELECT version FROM schema_version", NO_VALUES, &version, error))
         return false;
     return version == SCHEMA_VERSION ||
-           fail(error, REASON_STORE_ERROR, "the store has schema version %" PRId64 ", and this stirca knows version %d; %s",
-                version, SCHEMA_VERSION, version > SCHEMA_VERSION ? "upgrade stirca" : "restore a backup");
+           fail(error, REASON_STORE_ERROR,
+                "the store has schema version %" PRId64 ", and this stirca knows version %d; %s", version,
+                SCHEMA_VERSION, version > SCHEMA_VERSION ? "upgrade stirca" : "restore a backup");
 }

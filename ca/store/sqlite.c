@@ -42,7 +42,8 @@ static bool check(struct store *store, int status, struct error *error)
     const char *path = sqlite3_db_filename(database, "main");
     bool has_cause = (status == SQLITE_IOERR || status == SQLITE_CANTOPEN) && sqlite3_system_errno(database) != 0;
     return fail(error, REASON_STORE_ERROR, "the store %s: %s%s%s", path != NULL ? path : "", sqlite3_errmsg(database),
-                has_cause ? ": " : "", has_cause ? strerror_r(sqlite3_system_errno(database), words, sizeof words) : "");
+                has_cause ? ": " : "",
+                has_cause ? strerror_r(sqlite3_system_errno(database), words, sizeof words) : "");
 }
 
 /* SQLite takes $1 for a name, and numbers its parameters as ?1. */
@@ -56,7 +57,8 @@ static bool prepare(struct store *store, const char *sql, struct statement *stat
         *mark = '?';
     sqlite3_finalize(statement->handle);
 
-    int status = sqlite3_prepare_v3(connection_of(store)->database, text, -1, SQLITE_PREPARE_PERSISTENT, &statement->handle, NULL);
+    int status = sqlite3_prepare_v3(connection_of(store)->database, text, -1, SQLITE_PREPARE_PERSISTENT,
+                                    &statement->handle, NULL);
     statement->sql = status == SQLITE_OK ? sql : NULL;
     free(text);
     return check(store, status, error);
@@ -214,6 +216,8 @@ bool sqlite_connect(const char *path, bool create, struct store **store, struct 
     return check(*store, status, error) &&
            check(*store, sqlite3_busy_timeout(connection->database, BUSY_MILLISECONDS), error) &&
            (!create || script(*store, "PRAGMA journal_mode = WAL", error)) &&
-           script(*store, "PRAGMA synchronous = FULL; PRAGMA foreign_keys = ON; PRAGMA trusted_schema = OFF;"
-                  "PRAGMA journal_size_limit = 67108864", error);
+           script(*store,
+                  "PRAGMA synchronous = FULL; PRAGMA foreign_keys = ON; PRAGMA trusted_schema = OFF;"
+                  "PRAGMA journal_size_limit = 67108864",
+                  error);
 }

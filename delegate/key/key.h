@@ -39,8 +39,8 @@ MUST_CHECK bool key_sign_object(const struct private_key *key, struct bytes cont
                                 struct error *error);
 
 /* The same, naming an algorithm that need not be the key's: for a throwaway copy of what another key will sign. */
-MUST_CHECK bool key_sign_object_as(const struct private_key *key, gnutls_sign_algorithm_t algorithm, struct bytes content,
-                                   struct buffer *der, struct error *error);
+MUST_CHECK bool key_sign_object_as(const struct private_key *key, gnutls_sign_algorithm_t algorithm,
+                                   struct bytes content, struct buffer *der, struct error *error);
 
 /* Appends a PKCS#10 request for the key. `subject` is a whole Name; `extensions` a SEQUENCE of them, or empty. */
 MUST_CHECK bool key_write_request(const struct private_key *key, struct bytes subject, struct bytes extensions,

@@ -5,7 +5,6 @@
 
 #include "delegate/key/token.h"
 #include "tnlist/base/der.h"
-#include "tnlist/base/file.h"
 #include "tnlist/base/limits.h"
 #include "tnlist/base/pem.h"
 
@@ -81,7 +80,7 @@ bool key_load(const char *location, const struct password_source *passwords, str
     return ok;
 }
 
-bool key_export(const struct private_key *key, const char *password, struct buffer *pem, struct error *error)
+static bool export_pem(const struct private_key *key, const char *password, struct buffer *pem, struct error *error)
 {
     gnutls_x509_privkey_t copy;
     gnutls_datum_t text = {0};
@@ -101,20 +100,25 @@ bool key_export(const struct private_key *key, const char *password, struct buff
     return crypto_check(status, REASON_KEY_ERROR, "writing the key", error) && buffer_check(pem, error);
 }
 
+bool key_save(const struct private_key *key, const char *path, enum file_kind kind,
+              const struct password_source *passwords, struct error *error)
+{
+    struct buffer password = {.secret = true};
+    struct buffer pem = {.secret = true};
+    bool ok = passwords->ask(passwords->context, PASSWORD_TO_PROTECT, path, &password, error) &&
+              export_pem(key, buffer_text(&password), &pem, error) && file_write(path, buffer_bytes(&pem), kind, error);
+
+    buffer_free(&pem);
+    buffer_free(&password);
+    return ok;
+}
+
 bool key_create(const char *location, struct key_choice choice, const struct password_source *passwords,
                 struct private_key *key, struct error *error)
 {
     if (key_location_is_token(location))
         return token_create(location, choice, passwords, key, error);
-
-    struct buffer password = {.secret = true};
-    struct buffer pem = {.secret = true};
-    bool ok = passwords->ask(passwords->context, PASSWORD_TO_PROTECT, location, &password, error) &&
-              key_generate(choice, key, error) && key_export(key, buffer_text(&password), &pem, error) &&
-              file_write(location, buffer_bytes(&pem), FILE_SECRET, error);
-    buffer_free(&pem);
-    buffer_free(&password);
-    return ok;
+    return key_generate(choice, key, error) && key_save(key, location, FILE_SECRET, passwords, error);
 }
 
 bool key_load_or_create(const char *location, struct key_choice choice, const struct password_source *passwords,

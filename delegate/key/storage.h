@@ -2,6 +2,7 @@
 #pragma once
 
 #include "delegate/key/key.h"
+#include "tnlist/base/file.h"
 
 enum password_use {
     PASSWORD_TO_OPEN,
@@ -33,6 +34,6 @@ MUST_CHECK bool key_load_or_create(const char *location, struct key_choice choic
                                    const struct password_source *passwords, struct private_key *key, bool *created,
                                    struct error *error);
 
-/* Appends a key that is in memory as PKCS#8 PEM, encrypted unless the password is empty, to a secret buffer. */
-MUST_CHECK bool key_export(const struct private_key *key, const char *password, struct buffer *pem,
-                           struct error *error);
+/* Writes a key that is in memory as PKCS#8 PEM. `kind` is one of the secret kinds. */
+MUST_CHECK bool key_save(const struct private_key *key, const char *path, enum file_kind kind,
+                         const struct password_source *passwords, struct error *error);

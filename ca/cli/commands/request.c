@@ -1,3 +1,4 @@
+#include "ca/cli/key_flags.h"
 #include "ca/cli/output.h"
 #include "ca/cli/password.h"
 #include "policy/json/write.h"
@@ -8,19 +9,15 @@
 static const struct flag flag_key = {"key", "FILE", FLAG_REQUIRED, "The private key, or a PKCS#11 URL; made if absent"};
 static const struct flag flag_org = {"org", "NAME", FLAG_REQUIRED, "The organisation that will hold the certificate"};
 static const struct flag flag_country = {"country", "CC", FLAG_REQUIRED, "Its country, as two letters"};
-static const struct flag flag_key_type = {"key-type", "TYPE", FLAG_OPTIONAL,
-                                          "Of a new key: p256 (the default, and what signs calls), or for a CA p384, "
-                                          "rsa2048, rsa3072 or rsa4096"};
 static const struct flag flag_out = {"out", "FILE", FLAG_REQUIRED, "Where to write the request, as PEM"};
 
 static bool obtain_key(const struct arguments *arguments, const struct password_source *passwords,
                        struct private_key *key, bool *created, struct error *error)
 {
     const char *location = argument_value(arguments, &flag_key);
-    const char *type = argument_value(arguments, &flag_key_type);
     struct key_choice choice = {KEY_P256, 0};
 
-    return (type == NULL || key_choice_parse(type, &choice, error)) &&
+    return key_choice_from_arguments(arguments, &choice, error) &&
            key_load_or_create(location, choice, passwords, key, created, error);
 }
 

@@ -1,0 +1,21 @@
+#include "ca/cli/issuing.h"
+
+static bool run(const struct arguments *arguments, struct error *error)
+{
+    return issue_from_request(arguments, true, error);
+}
+
+const struct command command_delegate = {
+    .name = "delegate",
+    .topic = TOPIC_ISSUING,
+    .summary = "Delegate numbers, and a vetted brand, to a customer",
+    .description =
+        "Like issue, from an issuer that has a TN list (RFC 9060). A refusal lists the numbers that fall "
+        "outside it.\n"
+        "--rcd checks a brand file, downloads its logo and jCard (or reads them from --resource), and pins the "
+        "brand and its digests in the certificate, so that the holder can sign no other.",
+    .example = "stirca delegate --dir ca --issuer carrier --csr bank.csr --tn 12025550100..12025550149 \\\n"
+               "    --rcd brand.json --crn \"Fraud alert\" --must-exclude attest --by-reference --out bank.pem",
+    .flags = FLAGS(REQUEST_ISSUING_FLAGS),
+    .run = run,
+};

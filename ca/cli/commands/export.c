@@ -1,0 +1,70 @@
+#include "ca/cli/ca_flags.h"
+#include "ca/cli/output.h"
+#include "ca/cli/record_output.h"
+#include "policy/json/write.h"
+
+static const struct flag flag_out = {"out", "FILE", FLAG_OPTIONAL, "Where to write it (default: standard output)"};
+
+static bool read_chain(struct authority *authority, const struct record *record, struct buffer *pem,
+                       struct error *error)
+{
+    struct chain path = {0};
+    int64_t ids[LIMIT_PATH_LENGTH];
+
+    if (record->der.size == 0)
+        return fail(error, REASON_NOT_FOUND, "serial %s was only reserved; no certificate has it", record->serial);
+
+    bool ok = records_path(authority->store, record->id, &path, ids, error);
+    path_write_pem(&path, 0, pem);
+    chain_free(&path);
+    return ok && buffer_check(pem, error);
+}
+
+static bool print_with_record(const struct arguments *arguments, const struct record *record, const struct buffer *pem,
+                              struct error *error)
+{
+    struct buffer json = {0};
+    int64_t now;
+
+    if (!argument_now(arguments, &now, error))
+        return false;
+    json_begin_object(&json, NULL);
+    record_write_json(record, now, &json);
+    json_write_text(&json, "chain", buffer_text(pem));
+    json_end_object(&json);
+    return print_json(&json, error);
+}
+
+static bool run(const struct arguments *arguments, struct error *error)
+{
+    const char *out = argument_value(arguments, &flag_out);
+    struct authority authority;
+    struct record record = {0};
+    struct buffer pem = {0};
+
+    if (out == NULL && !arguments->json)
+        out = "-";
+
+    bool ok = authority_from_arguments(arguments, &authority, error) && output_check_for_ca(&authority, out, error) &&
+              record_from_operand(&authority, arguments->operands.items[0], &record, error) &&
+              read_chain(&authority, &record, &pem, error) &&
+              (out == NULL || file_write(out, buffer_bytes(&pem), FILE_PUBLIC, error)) &&
+              (!arguments->json || print_with_record(arguments, &record, &pem, error));
+    buffer_free(&pem);
+    record_free(&record);
+    authority_close(&authority);
+    return ok;
+}
+
+const struct command command_export = {
+    .name = "export",
+    .topic = TOPIC_ISSUING,
+    .summary = "Write an issued certificate's chain again",
+    .description = "PEM, signer first, without the root: the same bytes that its x5u serves.",
+    .example = "stirca export 5e0c61a7d2b94f3388a1c07be4d2f916 --dir ca --out bank.pem",
+    .operands = "SERIAL",
+    .fewest_operands = 1,
+    .most_operands = 1,
+    .flags = FLAGS(&flag_dir, &flag_out),
+    .run = run,
+};

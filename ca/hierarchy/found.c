@@ -1,0 +1,150 @@
+#include "ca/hierarchy/found.h"
+
+#include "ca/audit/entry.h"
+#include "ca/hierarchy/adopt.h"
+#include "ca/hierarchy/tls.h"
+#include "policy/x509/oid.h"
+#include "tnlist/base/pem.h"
+#include "tnlist/base/timestamp.h"
+
+#define MAIN_LIFETIME (10 * SECONDS_PER_YEAR)
+
+struct foundation {
+    const struct founding *founding;
+    int64_t now;
+    struct authority authority;
+    struct issuer root; /* stays empty for a CA under someone else's */
+    struct issuer main;
+};
+
+static bool append_certificate(const char *folder, const char *name, struct bytes der, struct error *error)
+{
+    struct buffer pem = {0};
+    char path[PATH_MAX];
+    bool ok = path_join(folder, name, path, error) &&
+              (!file_exists(path) || file_read_text(path, LIMIT_CERTIFICATE_FILE_SIZE, &pem, error));
+
+    pem_write(&pem, "CERTIFICATE", der);
+    ok = ok && buffer_check(&pem, error) && file_write(path, buffer_bytes(&pem), FILE_PUBLIC, error);
+    buffer_free(&pem);
+    return ok;
+}
+
+bool found_publish_root(const char *folder, const struct certificate *root, struct error *error)
+{
+    return append_certificate(folder, ROOT_FILE, root->der, error);
+}
+
+static bool log_founding(struct authority *authority, int64_t now, struct error *error)
+{
+    struct audit_entry entry;
+
+    if (!audit_begin(authority, "init", now, &entry, error))
+        return false;
+    json_write_text(&entry.json, "url", authority->configuration.url);
+    json_write_text(&entry.json, "profile",
+                    authority->configuration.profile == LINT_PROFILE_SHAKEN ? "shaken" : "stir");
+    return audit_end(authority, &entry, true, error);
+}
+
+static bool create_issuer(struct foundation *work, bool is_root, struct error *error)
+{
+    const struct founding *founding = work->founding;
+    struct enrolment enrolment = {.name = is_root ? ROOT_ISSUER : MAIN_ISSUER,
+                                  .key_location = is_root ? founding->root_key : founding->main_key,
+                                  .key_choice = founding->key_choice,
+                                  .passwords = founding->passwords};
+    struct issuance issuance = {.order = {.organization = founding->organization,
+                                          .country = founding->country,
+                                          .lifetime = is_root ? founding->root_lifetime : MAIN_LIFETIME}};
+    bool ok = enrol_issuer(&work->authority, is_root ? NULL : &work->root, &enrolment, &issuance, ISSUE_FOR_REAL,
+                           work->now, is_root ? &work->root : &work->main, error);
+
+    issuance_free(&issuance);
+    return ok;
+}
+
+static bool create_hierarchy(struct foundation *work, struct error *error)
+{
+    const struct founding *founding = work->founding;
+    const struct chain *imported = founding->imported;
+
+    if (imported == NULL)
+        return create_issuer(work, true, error) && create_issuer(work, false, error);
+
+    bool is_root = imported->count == 1 && certificate_is_self_issued(&imported->items[0]);
+    struct enrolment enrolment = {.name = is_root ? ROOT_ISSUER : MAIN_ISSUER,
+                                  .key_location = founding->imported_key,
+                                  .passwords = founding->passwords};
+    return adopt_issuer(&work->authority, &enrolment, imported, work->now, is_root ? &work->root : &work->main,
+                        error) &&
+           (!is_root || create_issuer(work, false, error));
+}
+
+/* Directly under the root, so that the root alone vouches for an exported log. Without our own root, self-signed. */
+static bool create_audit_certificate(struct foundation *work, struct error *error)
+{
+    const struct founding *founding = work->founding;
+    struct issuer itself = {0};
+    struct buffer organization = {0};
+    struct issuance issuance = {
+        .order = {.kind = KIND_AUDIT, .key = &itself.key.public_key, .country = founding->country}};
+    char path[PATH_MAX];
+
+    name_attribute(&work->main.path.items[0].subject, OID_ORGANIZATION, &organization);
+    issuance.order.organization =
+        founding->organization != NULL || organization.size == 0 ? founding->organization : buffer_text(&organization);
+
+    bool ok = buffer_check(&organization, error) && path_join(work->authority.folder, AUDIT_KEY_FILE, path, error) &&
+              key_create(path, (struct key_choice){KEY_P256, 0}, founding->passwords, &itself.key, error) &&
+              issue_one(&work->authority, work->root.path.count > 0 ? &work->root : &itself, &issuance, ISSUE_FOR_REAL,
+                        work->now, error) &&
+              append_certificate(work->authority.folder, AUDIT_FILE, buffer_bytes(&issuance.record.der), error);
+    issuance_free(&issuance);
+    buffer_free(&organization);
+    issuer_free(&itself);
+    return ok;
+}
+
+static bool fill_folder(struct foundation *work, const char *folder, struct error *error)
+{
+    struct authority *authority = &work->authority;
+    int64_t tls_not_after;
+
+    if (!authority_create(folder, work->founding->configuration, authority, error) ||
+        !store_finish(authority->store,
+                      store_begin(authority->store, STORE_WRITE, error) && log_founding(authority, work->now, error),
+                      error) ||
+        !create_hierarchy(work, error) || !create_audit_certificate(work, error))
+        return false;
+
+    const struct certificate *top = &work->main.path.items[work->main.path.count - 1];
+    return (!certificate_is_self_issued(top) || found_publish_root(folder, top, error)) &&
+           tls_self_sign(authority, work->now, &tls_not_after, error);
+}
+
+/* The password is asked for under the name of the real folder, before anything is written. */
+static bool ask_password(const struct founding *founding, struct error *error)
+{
+    const struct password_source *passwords = founding->passwords;
+    struct buffer password = {.secret = true};
+    bool ok = passwords->ask(passwords->context, PASSWORD_TO_PROTECT, founding->folder, &password, error);
+
+    buffer_free(&password);
+    return ok;
+}
+
+bool found_authority(const struct founding *founding, int64_t now, struct error *error)
+{
+    struct staged_folder folder;
+    struct foundation work = {.founding = founding, .now = now};
+    bool ok = folder_begin(&folder, founding->folder, error) && ask_password(founding, error) &&
+              fill_folder(&work, folder.path, error);
+
+    issuer_free(&work.main);
+    issuer_free(&work.root);
+    authority_close(&work.authority);
+    ok = ok && folder_commit(&folder, error);
+    folder_end(&folder);
+    return ok;
+}

@@ -1,0 +1,28 @@
+/* Creating a CA: its folder, hierarchy, audit certificate and TLS certificate, all or none. */
+#pragma once
+
+#include "ca/hierarchy/enrol.h"
+
+#define ROOT_ISSUER "root"
+#define MAIN_ISSUER "main"
+
+struct founding {
+    const char *folder;
+    const struct configuration *configuration;
+    const char *organization; /* both may be NULL beside an imported certificate, which then lends its own */
+    const char *country;
+    int64_t root_lifetime; /* 0 for the default */
+    struct key_choice key_choice;
+    const char *root_key; /* as an enrolment's key location */
+    const char *main_key;
+    const struct password_source *passwords;
+
+    /* An existing CA to begin from. If it is self-signed it becomes the root; if not, it is the main issuer. */
+    const struct chain *imported;
+    const char *imported_key;
+};
+
+MUST_CHECK bool found_authority(const struct founding *founding, int64_t now, struct error *error);
+
+/* Adds a root's certificate to root.pem. */
+MUST_CHECK bool found_publish_root(const char *folder, const struct certificate *root, struct error *error);

@@ -1,0 +1,57 @@
+#include "ca/server/publication.h"
+
+#include "ca/authority/issuer.h"
+#include "ca/authority/site.h"
+#include "ca/store/crls.h"
+#include "ca/store/lists.h"
+
+static bool require_published(bool is_published, struct error *error)
+{
+    return is_published || fail(error, REASON_NOT_FOUND, "nothing is published under that name");
+}
+
+/* A revoked certificate stays published, so that a verifier can say "revoked" rather than "not found". */
+static bool read_chain(struct authority *authority, const char *serial, int64_t *version, struct buffer *body,
+                       struct error *error)
+{
+    struct record record = {0};
+    struct chain path = {0};
+    int64_t ids[LIMIT_PATH_LENGTH];
+    bool ok = records_find(authority->store, serial, &record, error) &&
+              require_published(record.x5u[0] != '\0', error) &&
+              (body == NULL || records_path(authority->store, record.id, &path, ids, error));
+
+    if (ok && body != NULL)
+        path_write_pem(&path, 0, body);
+    *version = record.id;
+    chain_free(&path);
+    record_free(&record);
+    return ok;
+}
+
+static bool read_list(struct authority *authority, const char *name, int64_t *version, struct buffer *body,
+                      struct error *error)
+{
+    int64_t id;
+
+    return lists_find(authority->store, name, &id, version, error) && require_published(id != 0, error) &&
+           (body == NULL || lists_encode(authority->store, id, body, error));
+}
+
+static bool read_crl(struct authority *authority, const char *label, int64_t *version, struct buffer *body,
+                     struct error *error)
+{
+    struct issuer_row issuer;
+    struct crl_row crl = {0};
+    bool ok = issuer_find(authority, label, 1, &issuer, error) &&
+              crls_read(authority->store, issuer.id, &crl, body, error) && require_published(crl.number != 0, error);
+
+    *version = crl.number;
+    return ok;
+}
+
+const struct publication publications[PUBLICATION_COUNT] = {
+    {ROUTE_CHAINS, ".pem", "application/pem-certificate-chain", true, read_chain},
+    {ROUTE_TN_LISTS, ".der", "application/tnauthlist", false, read_list},
+    {ROUTE_CRLS, ".crl", "application/pkix-crl", false, read_crl},
+};

@@ -1,0 +1,23 @@
+/* What the CA publishes: chains, TN lists and CRLs, each under a route and a file name. */
+#pragma once
+
+#include "ca/authority/authority.h"
+
+struct publication {
+    const char *route;
+    const char *suffix;
+    const char *content_type;
+    bool is_immutable;
+
+    /*
+     * `name` is the file's, without the suffix. `*version` changes whenever the content does; the content is
+     * appended unless `body` is NULL. Both come from one moment only within a transaction. Fails with
+     * REASON_NOT_FOUND for anything that was not published.
+     */
+    bool (*read)(struct authority *authority, const char *name, int64_t *version, struct buffer *body,
+                 struct error *error);
+};
+
+#define PUBLICATION_COUNT 3
+
+extern const struct publication publications[PUBLICATION_COUNT];
