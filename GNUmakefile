@@ -34,7 +34,6 @@ LIBRARIES := -lgnutls -ltasn1 -ljson-c -l:libcurl-gnutls.so.4 -lunistring -lsqli
 
 find_files = $(sort $(shell find $(1) -type f -name '$(2)'))
 SOURCES := $(call find_files,tnlist policy delegate ca,*.c)
-COMMANDS := $(basename $(notdir $(filter ca/cli/commands/%,$(SOURCES))))
 TEST_SOURCES := $(call find_files,tests,*.c)
 C_FILES := $(SOURCES) $(TEST_SOURCES) $(call find_files,tnlist policy delegate ca tests,*.h)
 objects = $(patsubst %.c,$(BUILD)/objects/%.o,$(1))
@@ -55,9 +54,11 @@ $(BUILD)/objects/%.o: %.c GNUmakefile | $(BUILD)/generated/headers-found
 $(BUILD)/generated/headers-found:
 	@$(INSTALL_PACKAGES) --only-check build && mkdir -p $(@D) && touch $@
 
+# The commands, and the server's services, are the files of a folder.
 $(call objects,ca/cli/command.c): $(BUILD)/generated/commands.inc
-$(BUILD)/generated/commands.inc: FORCE
-	@mkdir -p $(@D) && printf 'COMMAND(%s)\n' $(COMMANDS) > $@.new
+$(call objects,ca/server/service.c): $(BUILD)/generated/services.inc
+$(BUILD)/generated/%.inc: FORCE
+	@mkdir -p $(@D) && printf 'ITEM(%s)\n' $(basename $(notdir $(sort $(wildcard ca/*/$*/*.c)))) > $@.new
 	@if cmp -s $@.new $@; then rm $@.new; else mv $@.new $@; fi
 
 -include $(patsubst %.o,%.d,$(call objects,$(SOURCES) $(TEST_SOURCES)))

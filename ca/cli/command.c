@@ -2,12 +2,12 @@
 
 #include <stddef.h>
 
-#define COMMAND(name) extern const struct command command_##name;
+#define ITEM(name) extern const struct command command_##name;
 #include "commands.inc"
-#undef COMMAND
+#undef ITEM
 
 const struct command *const commands[] = {
-#define COMMAND(name) &command_##name,
+#define ITEM(name) &command_##name,
 #include "commands.inc" // NOLINT(readability-duplicate-include): the same list, expanded another way
     NULL,
 };

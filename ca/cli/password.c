@@ -80,6 +80,9 @@ static bool ask(void *context, enum password_use use, const char *what, struct b
 
     if (use == PASSWORD_TO_PROTECT && argument_given(arguments, &flag_no_password))
         return true;
+    if (secret->size == 0 && passwords->is_unattended)
+        return fail(error, REASON_KEY_ERROR, "it is locked; start the server with --%s FILE",
+                    is_own_pin ? flag_pin_file.name : flag_password_file.name);
     snprintf(prompt, sizeof prompt, "%s for %s: ", questions[use], text_excerpt(bytes_of(what), shown, sizeof shown));
     if (secret->size == 0 && !password_read(arguments, is_own_pin ? &flag_pin_file : &flag_password_file, prompt,
                                             use == PASSWORD_TO_PROTECT, secret, error))
@@ -90,7 +93,21 @@ static bool ask(void *context, enum password_use use, const char *what, struct b
 
 void passwords_init(struct passwords *passwords, const struct arguments *arguments)
 {
-    *passwords = (struct passwords){{ask, passwords}, arguments, {.secret = true}, {.secret = true}};
+    *passwords = (struct passwords){{ask, passwords}, arguments, {.secret = true}, {.secret = true}, false};
+}
+
+static bool read_if_given(const struct arguments *arguments, const struct flag *flag, struct buffer *secret,
+                          struct error *error)
+{
+    return secret->size > 0 || !argument_given(arguments, flag) ||
+           read_first_line(argument_value(arguments, flag), secret, error);
+}
+
+bool passwords_go_unattended(struct passwords *passwords, struct error *error)
+{
+    passwords->is_unattended = true;
+    return read_if_given(passwords->arguments, &flag_password_file, &passwords->password, error) &&
+           read_if_given(passwords->arguments, &flag_pin_file, &passwords->pin, error);
 }
 
 void passwords_free(struct passwords *passwords)

@@ -17,9 +17,13 @@ struct passwords {
     const struct arguments *arguments;
     struct buffer password;
     struct buffer pin;
+    bool is_unattended;
 };
 
 void passwords_init(struct passwords *passwords, const struct arguments *arguments);
+
+/* For a server: reads the files now, and never prompts from here on. Threads may then share the source. */
+MUST_CHECK bool passwords_go_unattended(struct passwords *passwords, struct error *error);
 
 /* Wipes them. */
 void passwords_free(struct passwords *passwords);

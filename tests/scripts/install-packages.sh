@@ -13,10 +13,10 @@ packages_of() {
         ;;
     test)
         echo check pkgconf openssl gnutls-bin secsipidx softhsm2 strace python3 python3-cryptography \
-            python3-pyasn1-modules python3-openpyxl
+            python3-pyasn1-modules python3-openpyxl python3-acme python3-yaml python3-jsonschema chromium
         ;;
     lint) echo clang-format clang-tidy shellcheck python3-flake8 ;;
-    bench) echo time ;;
+    bench) echo time wrk kamailio kamailio-utils-modules kamailio-json-modules kamailio-extra-modules sip-tester ;;
     esac
 }
 

@@ -4,8 +4,9 @@
 
 #include "ca/authority/site.h"
 #include "ca/cli/ca_flags.h"
+#include "ca/cli/fetch_flags.h"
 #include "ca/cli/output.h"
-#include "ca/server/repository.h"
+#include "ca/server/service.h"
 #include "policy/json/write.h"
 
 static const struct flag flag_listen = {"listen", "ADDRESS:PORT", FLAG_OPTIONAL,
@@ -21,8 +22,8 @@ struct serving {
     char address[SETTING_SIZE];
     struct tls_identity tls;
     struct pool pool;
-    struct repository *repository;
-    struct http_route routes[REPOSITORY_ROUTE_COUNT];
+    struct service_host host;
+    struct services services;
     struct http_options options;
     struct http_server server;
 };
@@ -56,8 +57,14 @@ static bool start(const struct arguments *arguments, struct serving *serving, st
     const char *address =
         argument_given(arguments, &flag_listen) ? argument_value(arguments, &flag_listen) : configuration->listen;
 
+    serving->host = (struct service_host){.pool = &serving->pool,
+                                          .configuration = configuration,
+                                          .passwords = &serving->passwords.source,
+                                          .log = log_failure};
     if (!site_parse(configuration->url, &serving->site, error) || !load_tls(arguments, serving, error) ||
-        !repository_new(&serving->pool, &serving->repository, serving->routes, error))
+        !passwords_go_unattended(&serving->passwords, error) ||
+        !fetcher_from_arguments(arguments, &serving->host.fetcher, error) ||
+        !services_start(&serving->host, &serving->services, error))
         return false;
     snprintf(serving->address, sizeof serving->address, "%s:%u",
              bytes_is(bytes_of(serving->site.host), "::1") ? "[::1]" : "127.0.0.1", serving->site.port);
@@ -65,8 +72,8 @@ static bool start(const struct arguments *arguments, struct serving *serving, st
         .address = *address != '\0' ? address : serving->address,
         .tls = &serving->tls,
         .path_prefix = serving->site.path,
-        .routes = serving->routes,
-        .route_count = COUNT_OF(serving->routes),
+        .routes = serving->services.routes.items,
+        .route_count = serving->services.routes.count,
         .log = log_failure,
     };
     return http_start(&serving->options, &serving->server, error);
@@ -92,7 +99,6 @@ static bool run(const struct arguments *arguments, struct error *error)
 {
     struct serving serving = {0};
     sigset_t stop_signals;
-    int received;
 
     /* Blocked before any thread starts, so that only sigwait gets them. */
     sigemptyset(&stop_signals);
@@ -105,10 +111,11 @@ static bool run(const struct arguments *arguments, struct error *error)
 
     bool ok = authority_from_arguments(arguments, &serving.authority, error) && start(arguments, &serving, error) &&
               announce(arguments, &serving, error);
-    if (ok)
-        sigwait(&stop_signals, &received);
+    while (ok && sigtimedwait(&stop_signals, NULL, &(struct timespec){.tv_sec = SERVICE_TICK_SECONDS}) < 0)
+        services_tick(&serving.services, time(NULL));
     http_stop(&serving.server);
-    repository_free(serving.repository);
+    services_stop(&serving.services);
+    fetcher_free(serving.host.fetcher);
     pool_free(&serving.pool);
     tls_identity_free(&serving.tls);
     authority_close(&serving.authority);
@@ -124,6 +131,6 @@ const struct command command_serve = {
         "It serves what was published and nothing else, and needs no CA key for that. What is issued or changed "
         "while it runs is there on the next request. GET /health says whether the store answers.",
     .example = "stirca serve --dir ca --listen 127.0.0.1:8443",
-    .flags = FLAGS(&flag_dir, &flag_listen, &flag_tls_cert, &flag_tls_key, PASSWORD_FLAGS),
+    .flags = FLAGS(&flag_dir, &flag_listen, &flag_tls_cert, &flag_tls_key, PASSWORD_FLAGS, FETCH_FLAGS),
     .run = run,
 };

@@ -1,5 +1,4 @@
-#include "ca/server/repository.h"
-
+/* Serving what the CA publishes, from responses that are built once and checked against the store on each request. */
 #include <inttypes.h>
 #include <stdatomic.h>
 #include <stdio.h>
@@ -7,6 +6,8 @@
 #include <string.h>
 
 #include "ca/authority/site.h"
+#include "ca/server/publication.h"
+#include "ca/server/service.h"
 #include "ca/store/log.h"
 
 #define CHAIN_CACHE_CONTROL "public, max-age=604800, immutable"
@@ -163,29 +164,34 @@ static bool serve_health(void *pool, struct http_request *request, struct error 
     return ok && http_answer(request, MHD_HTTP_OK, "application/json", bytes_of("{\"status\":\"ok\"}\n"), error);
 }
 
-bool repository_new(struct pool *pool, struct repository **repository, struct http_route routes[REPOSITORY_ROUTE_COUNT],
-                    struct error *error)
+static bool start(const struct service_host *host, struct service_routes *routes, void **state, struct error *error)
 {
-    *repository = calloc(1, sizeof **repository);
-    if (*repository == NULL)
+    struct repository *repository = calloc(1, sizeof *repository);
+
+    *state = repository;
+    if (repository == NULL)
         return fail_memory(error);
-    (*repository)->pool = pool;
+    repository->pool = host->pool;
     for (size_t i = 0; i < PUBLICATION_COUNT; i++) {
-        struct shelf *shelf = &(*repository)->shelves[i];
-        shelf->repository = *repository;
+        struct shelf *shelf = &repository->shelves[i];
+        shelf->repository = repository;
         shelf->publication = &publications[i];
         for (size_t j = 0; j < SLOT_COUNT; j++)
             pthread_mutex_init(&shelf->slots[j].lock, NULL);
-        routes[i] = (struct http_route){HTTP_GET, publications[i].route, serve_publication, shelf};
+        routes->items[routes->count++] = (struct http_route){HTTP_GET, publications[i].route, serve_publication, shelf};
     }
-    routes[PUBLICATION_COUNT] = (struct http_route){HTTP_GET, ROUTE_HEALTH, serve_health, pool};
+    routes->items[routes->count++] = (struct http_route){HTTP_GET, ROUTE_HEALTH, serve_health, host->pool};
     return true;
 }
 
-void repository_free(struct repository *repository)
+static void stop(void *state)
 {
+    struct repository *repository = state;
+
     for (size_t i = 0; repository != NULL && i < PUBLICATION_COUNT; i++)
         for (size_t j = 0; j < SLOT_COUNT; j++)
             empty_slot(repository, &repository->shelves[i].slots[j]);
     free(repository);
 }
+
+const struct service service_repository = {.start = start, .stop = stop};
