@@ -73,7 +73,6 @@ const char *host_purpose(const char *host)
 {
     uint8_t address[IPV6_SIZE];
     char inside[INET6_ADDRSTRLEN];
-    struct bytes label = {0};
 
     if (inet_pton(AF_INET, host, address) == 1)
         return address_purpose((struct bytes){address, IPV4_SIZE});
@@ -81,7 +80,14 @@ const char *host_purpose(const char *host)
         snprintf(inside, sizeof inside, "%.*s", (int)strcspn(host + 1, "]"), host + 1);
         return address_purpose((struct bytes){address, inet_pton(AF_INET6, inside, address) == 1 ? IPV6_SIZE : 0});
     }
+    return NULL;
+}
+
+bool host_is_localhost(const char *host)
+{
+    struct bytes label = {0};
+
     for (struct bytes rest = bytes_of(host); rest.size > 0;)
         label = bytes_split(&rest, '.');
-    return bytes_is_any_case(label, "localhost") ? "loopback" : NULL;
+    return bytes_is_any_case(label, "localhost");
 }

@@ -9,5 +9,8 @@
  */
 const char *address_purpose(struct bytes address);
 
-/* The same for a URL's host, with IPv6 in brackets. Of names, only "localhost" and those under it are known. */
+/* The same for a URL's host, with IPv6 in brackets. NULL for a name. */
 const char *host_purpose(const char *host);
+
+/* "localhost", or a name under it (RFC 6761 section 6.3). */
+bool host_is_localhost(const char *host);

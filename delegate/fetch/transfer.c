@@ -226,7 +226,8 @@ static bool check_outcome(const struct transfer *transfer, CURLcode outcome, str
     case CURLE_SSL_CONNECT_ERROR:
         return fail_fetch(error, "the TLS handshake failed: %s", detail);
     case CURLE_PARTIAL_FILE:
-        return fail_fetch(error, "the body was cut short: %s", detail);
+    case CURLE_RECV_ERROR:
+        return fail_fetch(error, "the response was cut short: %s", detail);
     default:
         return fail_fetch(error, "%s", detail);
     }

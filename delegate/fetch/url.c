@@ -90,8 +90,11 @@ bool url_check(const char *text, enum fetch_kind kind, const struct fetch_option
         (options->shaken && kind != FETCH_RCD && !check_shaken(text, url, error)))
         return false;
     url->host_is_allowed = is_allowed(url->host, &options->allowed_hosts);
+    if (url->host_is_allowed)
+        return true;
 
-    const char *purpose = url->host_is_allowed ? NULL : host_purpose(url->host);
+    /* A name is judged by its address, once that is known. Only the proxy ever knows it. */
+    const char *purpose = options->proxy != NULL && host_is_localhost(url->host) ? "loopback" : host_purpose(url->host);
     if (purpose != NULL)
         url_refuse_host(url, purpose, error);
     return purpose == NULL;
