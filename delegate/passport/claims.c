@@ -112,11 +112,12 @@ static bool read_dest(struct json_object *json, bool legacy, struct strings *des
 {
     struct json_object *object = json_member(json, "dest", json_type_object);
 
-    return read_destinations(object, "tn", legacy, dest, error) &&
-           read_destinations(object, "uri", legacy, dest, error) &&
-           (dest->count > 0 ||
-            fail(error, REASON_CLAIM_INVALID, "\"dest\" is %s (RFC 8225 section 5.2.1)",
-                 json_has(json, "dest") ? "not an object with at least one \"tn\" or \"uri\"" : "missing"));
+    if (!read_destinations(object, "tn", legacy, dest, error) || !read_destinations(object, "uri", legacy, dest, error))
+        return false;
+    strings_sort_unique(dest);
+    return dest->count > 0 ||
+           fail(error, REASON_CLAIM_INVALID, "\"dest\" is %s (RFC 8225 section 5.2.1)",
+                json_has(json, "dest") ? "not an object with at least one \"tn\" or \"uri\"" : "missing");
 }
 
 static bool read_mky(struct json_object *json, struct strings *mky, struct error *error)

@@ -8,9 +8,9 @@
 struct claims {
     int64_t iat;
     char *orig;
-    struct strings dest;
-    char *div;          /* only in a PASSporT that diverts */
-    struct strings mky; /* "ALGORITHM HEX" for each */
+    struct strings dest; /* sorted, once read */
+    char *div;           /* only in a PASSporT that diverts */
+    struct strings mky;  /* "ALGORITHM HEX" for each */
 };
 
 /*

@@ -10,7 +10,7 @@ static bool is_diverted(const struct verdict *earlier, const struct passport_res
     for (size_t i = 0; i < earlier->count; i++) {
         const struct passport_result *other = earlier->results[i];
         if (other != result && result_is_valid(other) && result_diverts(other) &&
-            claims_reach(&result->claims, other->claims.div))
+            strings_contain_sorted(&result->claims.dest, other->claims.div))
             return true;
     }
     return false;
@@ -23,7 +23,7 @@ static bool find_previous(const struct verdict *earlier, const char *div, const 
     for (size_t i = earlier->count; i-- > 0;) {
         *previous = earlier->results[i];
         if (result_is_valid(*previous) && !(*previous)->is_third_party &&
-            (div != NULL ? claims_reach(&(*previous)->claims, div) : !is_diverted(earlier, *previous)))
+            (div != NULL ? strings_contain_sorted(&(*previous)->claims.dest, div) : !is_diverted(earlier, *previous)))
             return true;
     }
     if (earlier->count > 0 && !result_is_valid(earlier->results[0]))

@@ -111,15 +111,15 @@ static bool read_asserted(struct call *call, struct error *error)
     struct strings values = {0};
     bool ok = read_list(&call->message, name, &values, error);
 
-    for (size_t i = 0; ok && i < values.count && !party_is_number(bytes_of(call->asserted)); i++) {
-        char *party = NULL;
-        ok = read_address(call, name, bytes_of(values.items[i]), NULL, &party, error);
-        if (call->asserted == NULL || party_is_number(bytes_of(party))) {
-            free(call->asserted);
-            call->asserted = party;
-        } else {
-            free(party);
-        }
+    if (ok && values.count > 2)
+        ok = fail(error, REASON_INPUT_INVALID, "%s has more than two values (RFC 3325 section 9.1)", name);
+    for (size_t i = 0; ok && i < values.count; i++)
+        ok = read_address(call, name, bytes_of(values.items[i]), NULL, i == 0 ? &call->asserted : &call->also_asserted,
+                          error);
+    if (!party_is_number(bytes_of(call->asserted)) && party_is_number(bytes_of(call->also_asserted))) {
+        char *number = call->also_asserted;
+        call->also_asserted = call->asserted;
+        call->asserted = number;
     }
     strings_free(&values);
     return ok;
@@ -190,7 +190,9 @@ static bool read_headers(struct bytes text, struct call *call, struct error *err
 {
     for (struct bytes rest = text; rest.size > 0 && bytes_trim(sip_take_line(&rest)).size == 0;)
         text = rest;
-    return (sip_parse_fields(text, &call->message, error) && read_signalling(call, error)) ||
+    return (sip_parse_fields(text, &call->message, error) && read_signalling(call, error) &&
+            (!has_identity_field(call->message.body) ||
+             fail(error, REASON_INPUT_INVALID, "an Identity header follows a blank line, which ends the headers"))) ||
            fail_as(error, REASON_IDENTITY_MALFORMED, "the header fields do not parse");
 }
 
@@ -212,7 +214,7 @@ static bool read_value(struct bytes text, struct call *call, struct error *error
         return fail(error, REASON_IDENTITY_MALFORMED,
                     "there are several tokens, one a line; use --batch if each is a call, or put \"Identity:\" "
                     "before each if they belong to one");
-    return add_values(&call->identities, text, error);
+    return add_values(&call->identities, sip_unwrap(text), error);
 }
 
 static bool read_form(struct bytes text, struct call *call, struct error *error)
@@ -257,6 +259,7 @@ void call_free(struct call *call)
     sip_message_free(&call->message);
     free(call->from);
     free(call->asserted);
+    free(call->also_asserted);
     free(call->to);
     free(call->target);
     buffer_free(&call->display_name);

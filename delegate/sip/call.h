@@ -21,7 +21,8 @@ struct call {
 
     struct sip_message message; /* points into the text that was read */
     char *from;
-    char *asserted; /* P-Asserted-Identity: its first number, or else its first URI */
+    char *asserted;      /* P-Asserted-Identity: its first number, or else its first URI */
+    char *also_asserted; /* its other value */
     char *to;
     char *target;                /* the Request-URI */
     struct buffer display_name;  /* of From */

@@ -45,7 +45,7 @@ bool identity_parse(struct bytes value, struct identity *identity, struct error 
     if (value.size > LIMIT_TOKEN_SIZE)
         return fail(error, REASON_IDENTITY_MALFORMED, "the Identity value is over the limit of %zu KiB",
                     LIMIT_TOKEN_SIZE / KIB);
-    append_without_space(&identity->token, sip_unwrap(bytes_trim(bytes_split(&value, ';'))));
+    append_without_space(&identity->token, bytes_split(&value, ';'));
     while (value.size > 0) {
         sip_take_parameter(&value, &name, &content);
         if (!read_parameter(name, content, identity, error))

@@ -233,7 +233,8 @@ bool sip_read_part(const struct sip_message *message, struct bytes url, struct b
 
     bool ok = buffer_check(&id, error) &&
               (!decoded || search_parts(message, buffer_bytes(&id), 0, content, &found, error)) &&
-              (found || fail(error, REASON_NOT_FOUND, "no part of a SIP body here has that Content-ID (RFC 2392)"));
+              (found || fail(error, REASON_NOT_FOUND, "no part of a SIP body here has that Content-ID (RFC 2392)")) &&
+              (content->size > 0 || fail(error, REASON_INPUT_INVALID, "that part of the SIP body is empty"));
     buffer_free(&id);
     return ok;
 }

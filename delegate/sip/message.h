@@ -35,7 +35,7 @@ bool sip_next_field(struct bytes *fields, const char *name, struct bytes *value)
 /* The value of the first such field. Its `data` is NULL if there is none. */
 struct bytes sip_field(const struct sip_message *message, const char *name);
 
-/* Appends the decoded content of the body, or of the part of it, that a "cid:" URL names (RFC 2392). */
+/* Fills an empty buffer with the decoded body, or the part of it, that a "cid:" URL names (RFC 2392). */
 MUST_CHECK bool sip_read_part(const struct sip_message *message, struct bytes url, struct buffer *content,
                               struct error *error);
 

@@ -14,7 +14,7 @@ static bool follows(const struct passport_result *diversion, const struct passpo
            earlier->outcomes[STEP_CLAIMS] == OUTCOME_PASSED && result_diverts(diversion) &&
            (diversion->type != PASSPORT_DIV_O || earlier->enclosing == diversion) &&
            strcmp(diversion->claims.orig, earlier->claims.orig) == 0 &&
-           claims_reach(&earlier->claims, diversion->claims.div);
+           strings_contain_sorted(&earlier->claims.dest, diversion->claims.div);
 }
 
 /* One more hop back from the target. A result changes only once, so a loop of diversions ends. */

@@ -7,9 +7,14 @@
 #include "policy/json/value.h"
 #include "tnlist/base/timestamp.h"
 
+/* A P-Asserted-Identity may name the caller twice, as a sip URI and as a tel URI (RFC 3325 section 9.1). */
 static bool match_caller(const struct setting *setting, const struct claims *claims, struct error *error)
 {
+    const struct call *call = setting->call;
+    const char *alias = setting->caller == call->asserted ? call->also_asserted : NULL;
+
     return setting->caller == NULL || party_matches(claims->orig, setting->caller) ||
+           (alias != NULL && party_matches(claims->orig, alias)) ||
            fail(error, REASON_CALL_MISMATCH,
                 "the PASSporT is for a call from %.200s, and this call is from %.200s (RFC 8224 section 6.2.4)",
                 claims->orig, setting->caller);
@@ -32,17 +37,22 @@ static bool match_callee(const struct setting *setting, const struct passport_re
                 dest->items[0], dest->count > 1 ? " and others" : "", setting->callee);
 }
 
-/* As a set, whatever the case of the hexadecimal. */
-static bool fold_fingerprints(const struct strings *fingerprints, struct strings *folded, struct error *error)
+/* Makes the texts a sorted set in lower case. */
+static void fold(struct strings *texts)
 {
-    if (!strings_add_all(folded, fingerprints, error))
-        return false;
-    for (size_t i = 0; i < folded->count; i++)
-        for (char *character = folded->items[i]; *character != '\0'; character++)
+    for (size_t i = 0; i < texts->count; i++)
+        for (char *character = texts->items[i]; *character != '\0'; character++)
             if (*character >= 'A' && *character <= 'Z')
                 *character |= 0x20;
-    strings_sort_unique(folded);
-    return true;
+    strings_sort_unique(texts);
+}
+
+static bool copy_folded(const struct strings *texts, struct strings *folded, struct error *error)
+{
+    bool ok = strings_add_all(folded, texts, error);
+
+    fold(folded);
+    return ok;
 }
 
 static bool match_media_keys(const struct call *call, const struct passport_result *result, struct error *error)
@@ -60,7 +70,7 @@ static bool match_media_keys(const struct call *call, const struct passport_resu
                    "the SDP has a fingerprint, and the PASSporT has no \"mky\" to vouch for it (RFC 8224 section 4.1)");
 
     bool ok =
-        fold_fingerprints(mky, &claimed, error) && fold_fingerprints(&call->fingerprints, &offered, error) &&
+        copy_folded(mky, &claimed, error) && copy_folded(&call->fingerprints, &offered, error) &&
         (strings_equal(&claimed, &offered) ||
          fail(error, REASON_CALL_MISMATCH, "\"mky\" does not hold the SDP's fingerprints%s (RFC 8225 section 5.2.2)",
               offered.count == 0 ? ": the request has none" : ", so the media key may be another's"));
@@ -80,32 +90,39 @@ static bool match_name(const struct call *call, struct passport_result *result, 
                        buffer_text(&call->display_name), name);
 }
 
-static bool is_authorized(struct json_object *values, const char *priority)
+/* Only the first value that was not signed is named, so that a long header cannot make a long verdict. */
+static bool match_resource_priority(const struct call *call, struct passport_result *result, struct error *error)
 {
-    for (size_t i = 0; i < json_length(values); i++)
-        if (bytes_is_any_case(json_bytes(json_item(values, i)), priority))
-            return true;
-    return false;
+    struct json_object *values = json_object_object_get(json_object_object_get(result->passport.claims, "rph"), "auth");
+    struct strings asserted = {0};
+    struct strings wanted = {0};
+    bool ok = copy_folded(&call->priorities, &wanted, error);
+    size_t index = 0;
+
+    for (size_t i = 0; ok && i < json_length(values); i++)
+        ok = strings_add(&asserted, json_bytes(json_item(values, i)), error);
+    fold(&asserted);
+    while (index < wanted.count && strings_contain_sorted(&asserted, wanted.items[index]))
+        index++;
+    ok = ok && (index == wanted.count ||
+                add_warning(&result->warnings, error,
+                            "Resource-Priority has %.64s, which \"rph\" does not assert (RFC 8443 section 4.2)",
+                            wanted.items[index]));
+    strings_free(&wanted);
+    strings_free(&asserted);
+    return ok;
 }
 
-/* Only the first value that was not signed is named, so that a long header cannot make a long verdict. */
 static bool match_priority(const struct call *call, struct passport_result *result, struct error *error)
 {
-    struct json_object *claims = result->passport.claims;
-    struct json_object *values = json_object_object_get(json_object_object_get(claims, "rph"), "auth");
-
     if (result->type != PASSPORT_RPH || call->form != CALL_SIP_REQUEST)
         return true;
-    if (json_has(claims, "sph") != bytes_is_any_case(sip_field(&call->message, "Priority"), "psap-callback") &&
-        !add_warning(&result->warnings, error,
-                     "only one of \"sph\" and the Priority header says psap-callback (RFC 9027 section 4)"))
-        return false;
-    for (size_t i = 0; i < call->priorities.count; i++)
-        if (!is_authorized(values, call->priorities.items[i]))
-            return add_warning(&result->warnings, error,
-                               "Resource-Priority has %.64s, which \"rph\" does not assert (RFC 8443 section 4.2)",
-                               call->priorities.items[i]);
-    return true;
+
+    bool is_callback = bytes_is_any_case(sip_field(&call->message, "Priority"), "psap-callback");
+    return match_resource_priority(call, result, error) &&
+           (json_has(result->passport.claims, "sph") == is_callback ||
+            add_warning(&result->warnings, error,
+                        "only one of \"sph\" and the Priority header says psap-callback (RFC 9027 section 4)"));
 }
 
 bool match_call(const struct setting *setting, struct passport_result *result, struct error *error)

@@ -85,11 +85,18 @@ static void result_free(struct passport_result *result)
     free(result);
 }
 
-void verdict_free(struct verdict *verdict)
+void verdict_drop_results(struct verdict *verdict)
 {
     for (size_t i = 0; i < verdict->count; i++)
         result_free(verdict->results[i]);
     free(verdict->results);
+    verdict->results = NULL;
+    verdict->count = 0;
+}
+
+void verdict_free(struct verdict *verdict)
+{
+    verdict_drop_results(verdict);
     strings_free(&verdict->warnings);
     call_free(&verdict->call);
     *verdict = (struct verdict){0};

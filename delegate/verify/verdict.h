@@ -94,4 +94,6 @@ MUST_CHECK bool verdict_of_unreadable(struct verdict *verdict, const struct erro
 /* Appends an empty result. NULL when out of memory. */
 struct passport_result *verdict_add_result(struct verdict *verdict);
 
+void verdict_drop_results(struct verdict *verdict);
+
 void verdict_free(struct verdict *verdict);

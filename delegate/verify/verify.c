@@ -40,9 +40,11 @@ static bool read_passports(const struct setting *setting, struct verdict *verdic
         const struct passport_result *result = verdict->results[i];
         if (result->type != PASSPORT_DIV_O || !result_is_valid(result))
             continue;
-        if (verdict->count - identities->count == LIMIT_DIV_HOPS)
+        if (verdict->count - identities->count == LIMIT_DIV_HOPS) {
+            verdict_drop_results(verdict); /* none was judged, so none may look valid */
             return fail(error, REASON_IDENTITY_MALFORMED, "the nested PASSporTs are over the limit of %d diversions",
                         LIMIT_DIV_HOPS);
+        }
         if (!read_passport(setting, bytes_of(json_member_text(result->passport.claims, "opt")), result, verdict, error))
             return false;
     }
@@ -165,16 +167,22 @@ static void choose_rich_data(struct verdict *verdict)
     }
 }
 
-static bool warn_of_other_caller(const struct setting *setting, struct verdict *verdict, struct error *error)
+static bool warn_of_other_number(const char *header, const char *party, struct verdict *verdict, struct error *error)
+{
+    return !party_is_number(bytes_of(party)) || strcmp(party, verdict->deciding->claims.orig) == 0 ||
+           add_warning(&verdict->warnings, error, "%s has another number, %.64s, which was not verified", header,
+                       party);
+}
+
+/* A telephone may show any of them. */
+static bool warn_of_other_callers(struct verdict *verdict, struct error *error)
 {
     const struct call *call = &verdict->call;
-    bool prefer_from = setting->verifier->prefer_from;
-    const char *other = prefer_from ? call->asserted : call->from;
 
-    return !verdict->valid || call->asserted == NULL || !party_is_number(bytes_of(other)) ||
-           strcmp(other, verdict->deciding->claims.orig) == 0 ||
-           add_warning(&verdict->warnings, error, "%s has another number, %.64s, which was not verified",
-                       prefer_from ? "P-Asserted-Identity" : "From", other);
+    return !verdict->valid || call->asserted == NULL ||
+           (warn_of_other_number("From", call->from, verdict, error) &&
+            warn_of_other_number("P-Asserted-Identity", call->asserted, verdict, error) &&
+            warn_of_other_number("P-Asserted-Identity", call->also_asserted, verdict, error));
 }
 
 static bool gather_warnings(struct verdict *verdict, struct error *error)
@@ -215,8 +223,8 @@ bool verify_call(const struct verifier *verifier, const struct verify_request *r
     };
     setting.target = request->callee == NULL && call->target != NULL ? call->target : setting.callee;
 
-    bool ok = conclude(judge_call(&setting, verdict, error), verdict, error) &&
-              warn_of_other_caller(&setting, verdict, error) && gather_warnings(verdict, error);
+    bool ok = conclude(judge_call(&setting, verdict, error), verdict, error) && warn_of_other_callers(verdict, error) &&
+              gather_warnings(verdict, error);
     verdict->valid &= ok;
     choose_rich_data(verdict);
     return ok;

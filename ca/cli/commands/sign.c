@@ -109,7 +109,7 @@ static bool add_json_claim(struct json_object *claims, const char *name, struct 
     struct json_object *value;
 
     if (!json_parse(json, &value, error))
-        return fail_as(error, REASON_USAGE, "the value of the claim \"%s\" is not valid JSON", name);
+        return fail_as(error, REASON_USAGE, "the value of the claim \"%s\"", name);
     return add_claim(claims, name, value, error);
 }
 
@@ -238,7 +238,8 @@ static bool report(const struct arguments *arguments, const struct signed_call *
     json_write_bytes(&json, "identity", buffer_bytes(&result->identity));
     json_write_bytes(&json, "token", bytes_split(&rest, ';'));
     json_write_value(&json, "claims", result->claims);
-    json_write_text(&json, "sip", result->sip.size > 0 ? buffer_text(&result->sip) : NULL);
+    if (result->sip.size > 0)
+        json_write_bytes(&json, "sip", buffer_bytes(&result->sip));
     json_write_strings(&json, "warnings", &result->warnings);
     json_end_object(&json);
     return print_json(&json, error);
