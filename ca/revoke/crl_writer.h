@@ -2,6 +2,7 @@
 #pragma once
 
 #include "ca/authority/issuer.h"
+#include "policy/x509/crl.h"
 
 /*
  * Within a write transaction: lists the issuer's revocations, signs, and stores the CRL with its audit entry. The
@@ -9,3 +10,18 @@
  */
 MUST_CHECK bool crl_sign_next(struct authority *authority, const struct issuer *issuer, int64_t now,
                               struct error *error);
+
+/* Fails with REASON_ISSUER_UNFIT unless the issuer signs CRLs. */
+MUST_CHECK bool crl_check_signer(const struct issuer *issuer, struct error *error);
+
+/*
+ * The same in three steps, for a key on another machine. The first, within a transaction, appends the TBSCertList.
+ * The second signs it, if it is one, and parses the result into `crl`, which the caller frees even on failure. The
+ * third, within a write transaction, stores a CRL that is the issuer's, newer than the last, and still complete.
+ */
+MUST_CHECK bool crl_prepare(struct authority *authority, const struct issuer *issuer, int64_t now,
+                            struct buffer *content, struct error *error);
+MUST_CHECK bool crl_sign_prepared(const struct private_key *key, struct bytes content, struct buffer *der,
+                                  struct crl *crl, struct error *error);
+MUST_CHECK bool crl_import(struct authority *authority, const struct issuer *issuer, const struct crl *crl, int64_t now,
+                           struct error *error);

@@ -39,7 +39,8 @@ bool crls_each_revocation(struct store *store, int64_t issuer_id, int64_t since,
     struct rows rows =
         rows_select(store,
                     "SELECT serial, revoked_at, revocation_reason FROM certificates"
-                    " WHERE issuer_id = $1 AND revoked_at IS NOT NULL AND not_after >= $2 ORDER BY serial",
+                    " WHERE issuer_id = $1 AND revoked_at IS NOT NULL AND (not_after >= $2 OR revoked_at >= $2)"
+                    " ORDER BY serial",
                     VALUES(integer_value(issuer_id), integer_value(since)), error);
 
     while (rows_next(&rows))

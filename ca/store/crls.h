@@ -21,6 +21,6 @@ MUST_CHECK bool crls_replace(struct store *store, int64_t issuer_id, const struc
 typedef bool revocation_visitor(void *context, struct bytes serial, int64_t revoked_at, int64_t reason,
                                 struct error *error);
 
-/* The issuer's revoked certificates that had not expired at `since`, by serial, which is given in hexadecimal. */
+/* The issuer's revoked certificates that expired or were revoked at `since` or later, by their hexadecimal serial. */
 MUST_CHECK bool crls_each_revocation(struct store *store, int64_t issuer_id, int64_t since, revocation_visitor *visit,
                                      void *context, struct error *error);

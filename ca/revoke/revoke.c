@@ -1,0 +1,195 @@
+#include "ca/revoke/revoke.h"
+
+#include <ctype.h>
+#include <inttypes.h>
+#include <stdlib.h>
+
+#include "ca/audit/entry.h"
+#include "ca/revoke/crl_refresh.h"
+#include "tnlist/base/suggest.h"
+
+#define USABLE_REASONS                                                                                                 \
+    "keyCompromise, cACompromise, affiliationChanged, superseded, cessationOfOperation, privilegeWithdrawn or "        \
+    "unspecified"
+
+/* Why the other reasons of RFC 5280 section 5.3.1 are not used. */
+static const char *const objections[CRL_REASON_AA_COMPROMISE + 1] = {
+    [CRL_REASON_CERTIFICATE_HOLD] = "it promises that the certificate may come back, and a revocation here is final",
+    [CRL_REASON_REMOVE_FROM_CRL] = "it lifts a hold in a delta CRL, and this CA has neither",
+    [CRL_REASON_AA_COMPROMISE] = "it is for attribute certificates",
+};
+
+static bool spells(const char *typed, const char *name)
+{
+    for (; *typed != '\0'; typed++)
+        if (*typed != '-' && *typed != '_' && tolower((unsigned char)*typed) != tolower((unsigned char)*name++))
+            return false;
+    return *name == '\0';
+}
+
+bool revocation_reason_parse(const char *name, enum crl_reason *reason, struct error *error)
+{
+    struct suggestion suggestion = {.typed = name};
+
+    for (*reason = CRL_REASON_UNSPECIFIED; *reason <= CRL_REASON_AA_COMPROMISE; ++*reason) {
+        const char *known = crl_reason_name(*reason);
+        if (known == NULL)
+            continue;
+        if (spells(name, known))
+            return true;
+        suggestion_offer(&suggestion, known);
+    }
+    if (suggestion.best != NULL)
+        return fail(error, REASON_USAGE, "\"%s\" is not a reason; did you mean %s?", name, suggestion.best);
+    return fail(error, REASON_USAGE, "\"%s\" is not a reason (RFC 5280 section 5.3.1); give " USABLE_REASONS, name);
+}
+
+bool revocation_reason_check(int64_t code, struct error *error)
+{
+    const char *name = code >= 0 && code <= CRL_REASON_AA_COMPROMISE ? crl_reason_name((enum crl_reason)code) : NULL;
+
+    if (name == NULL)
+        return fail(error, REASON_REQUEST_INVALID, "%" PRId64 " is not a reason code (RFC 5280 section 5.3.1)", code);
+    return objections[code] == NULL ||
+           fail(error, REASON_REQUEST_INVALID, "%s is not used: %s (RFC 5280 section 5.3.1); give " USABLE_REASONS,
+                name, objections[code]);
+}
+
+bool revocation_reason_is_compromise(int64_t code)
+{
+    return code == CRL_REASON_KEY_COMPROMISE || code == CRL_REASON_CA_COMPROMISE;
+}
+
+static bool is_ca(const struct record *record)
+{
+    return record->kind == KIND_ROOT || record->kind == KIND_CA;
+}
+
+static bool check_revocable(const struct record *record, enum crl_reason reason, struct error *error)
+{
+    if (record->der.size == 0)
+        return fail(error, REASON_REQUEST_INVALID,
+                    "serial %s is only reserved: no certificate left the CA under it, so there is none to revoke",
+                    record->serial);
+    return reason != CRL_REASON_CA_COMPROMISE || is_ca(record) ||
+           fail(
+               error, REASON_REQUEST_INVALID,
+               "cACompromise is for a CA's certificate, and %s is not one (RFC 5280 section 5.3.1); give keyCompromise",
+               record->serial);
+}
+
+static bool log_revocation(struct authority *authority, const struct record *record, int64_t now, struct error *error)
+{
+    struct audit_entry entry;
+    char label[ISSUER_LABEL_SIZE];
+
+    if (!audit_begin(authority, "revoke", now, &entry, error))
+        return false;
+    json_write_text(&entry.json, "serial", record->serial);
+    if (record->issuer_id != 0)
+        json_write_text(&entry.json, "issuer", issuer_label(record->issuer_name, record->issuer_generation, label));
+    json_write_text(&entry.json, "reason", crl_reason_name((enum crl_reason)record->revocation_reason));
+    json_write_time(&entry.json, "revoked_at", record->revoked_at);
+    json_write_text(&entry.json, "key_id", record->key_id);
+    return audit_end(authority, &entry, true, error);
+}
+
+static bool apply(struct authority *authority, struct record *record, struct revocation revocation, int64_t now,
+                  struct record_ids *changed, struct error *error)
+{
+    bool is_first = record->revoked_at == 0;
+    bool is_earlier = is_first || revocation.time < record->revoked_at;
+    bool is_graver = is_first || (revocation_reason_is_compromise(revocation.reason) &&
+                                  !revocation_reason_is_compromise(record->revocation_reason));
+
+    if (!is_earlier && !is_graver)
+        return true;
+    if (is_earlier)
+        record->revoked_at = revocation.time;
+    if (is_graver)
+        record->revocation_reason = revocation.reason == CRL_REASON_CA_COMPROMISE && !is_ca(record)
+                                        ? CRL_REASON_KEY_COMPROMISE
+                                        : revocation.reason;
+    return revocations_store(authority->store, record, error) && log_revocation(authority, record, now, error) &&
+           (changed == NULL || record_ids_add(changed, record->id, error));
+}
+
+static bool log_compromise(struct authority *authority, const char *key_id, int64_t now, struct error *error)
+{
+    struct audit_entry entry;
+
+    if (!audit_begin(authority, "compromise", now, &entry, error))
+        return false;
+    json_write_text(&entry.json, "key_id", key_id);
+    return audit_end(authority, &entry, true, error);
+}
+
+bool revoke_key(struct authority *authority, const char *key_id, struct revocation revocation, int64_t now,
+                struct record_ids *changed, struct error *error)
+{
+    struct record_ids ids = {0};
+    struct record record = {0};
+    bool is_newly_barred = false;
+    bool ok = revocation_reason_check(revocation.reason, error) &&
+              revocations_find_by_key(authority->store, key_id, now, &ids, error);
+
+    for (size_t i = 0; ok && i < ids.count; i++)
+        ok = records_get(authority->store, ids.items[i], &record, error) &&
+             apply(authority, &record, revocation, now, changed, error);
+    ok = ok &&
+         (!revocation_reason_is_compromise(revocation.reason) ||
+          revocations_bar_key(authority->store, key_id, revocation.time, &is_newly_barred, error)) &&
+         (!is_newly_barred || log_compromise(authority, key_id, now, error));
+    record_free(&record);
+    free(ids.items);
+    return ok;
+}
+
+bool revoke_record(struct authority *authority, int64_t id, struct revocation revocation, int64_t now,
+                   struct record_ids *changed, struct error *error)
+{
+    struct record record = {0};
+    bool is_barred = false;
+    bool ok = revocation_reason_check(revocation.reason, error) && records_get(authority->store, id, &record, error) &&
+              check_revocable(&record, revocation.reason, error) &&
+              apply(authority, &record, revocation, now, changed, error);
+
+    /* The other certificates of a key that is barred were revoked when that was done. */
+    if (ok && revocation_reason_is_compromise(revocation.reason))
+        ok = records_key_is_compromised(authority->store, record.key_id, &is_barred, error) &&
+             (is_barred || revoke_key(authority, record.key_id, revocation, now, changed, error));
+    record_free(&record);
+    return ok;
+}
+
+struct publishing {
+    struct authority *authority;
+    struct keyring keyring;
+    int64_t now;
+    struct strings *warnings;
+};
+
+static bool publish(void *context, struct issuer *issuer, const struct crl_row *crl, struct error *error)
+{
+    struct publishing *publishing = context;
+
+    if (!crl->outdated || crl_refresh(publishing->authority, issuer, &publishing->keyring, publishing->now, error))
+        return true;
+
+    struct error cause = *error;
+    return cause.reason != REASON_OUT_OF_MEMORY &&
+           add_warning(publishing->warnings, error,
+                       "verifiers do not see the latest revocations of issuer \"%s\" until `stirca crl --issuer "
+                       "%s.%" PRId64 "` has signed its CRL: %s",
+                       issuer->label, issuer->row.name, issuer->row.generation, cause.message);
+}
+
+bool revoke_publish(struct authority *authority, const struct password_source *passwords, const char *key_location,
+                    int64_t now, struct strings *warnings, struct error *error)
+{
+    struct publishing publishing = {authority, {.passwords = passwords, .location = key_location}, now, warnings};
+    bool ok = crl_each_issuer(authority, publish, &publishing, error);
+
+    keyring_free(&publishing.keyring);
+    return ok;
+}
