@@ -144,13 +144,20 @@ static bool set_scope(const struct configuration *configuration, const struct or
     return draft->tn_list.size <= LIMIT_INLINE_TN_LIST_SIZE || fail_too_long(scope, error);
 }
 
+/* A CA's name tells its keys apart, so it changes with the key. */
+static bool keeps_subject(const struct order *order)
+{
+    return order->renewed != NULL &&
+           (!order_is_for_ca(order) || bytes_equal(order->renewed->key.bits, order_public_key(order)->bits));
+}
+
 static void set_identity(const struct issuer *issuer, const struct order *order, struct draft *draft)
 {
     struct blueprint *blueprint = &draft->blueprint;
     const struct certificate *parent = issuer->path.count > 0 ? &issuer->path.items[0] : NULL;
 
     blueprint->serial = (struct bytes){draft->serial, sizeof draft->serial};
-    blueprint->subject = order->renewed != NULL ? order->renewed->subject.der : buffer_bytes(&draft->name);
+    blueprint->subject = keeps_subject(order) ? order->renewed->subject.der : buffer_bytes(&draft->name);
     blueprint->public_key = order_public_key(order)->der;
     blueprint->subject_key_id = (struct bytes){draft->key_id, sizeof draft->key_id};
     blueprint->issuer = parent != NULL ? parent->subject.der : blueprint->subject;

@@ -66,13 +66,14 @@ static bool check_newest(struct store *store, const struct issuer *issuer, const
                  "that generation of issuer \"%s\" was rolled over, and only signs CRLs now", issuer->row.name));
 }
 
-/* The renewed certificate may have been revoked, or its list changed, since the order was made. */
+/* Its list may have changed since the order was made. Only a rollover, to a new key of ours, outlives a revocation. */
 static bool check_renewable(struct store *store, const struct order *order, struct error *error)
 {
     struct record renewed = {0};
     struct tn_list list = {0};
+    bool is_rollover = order->request == NULL && !bytes_equal(order->key->bits, order->renewed->key.bits);
     bool ok = records_get(store, order->renews->id, &renewed, error) &&
-              (renewed.revoked_at == 0 ||
+              (renewed.revoked_at == 0 || is_rollover ||
                fail(error, REASON_CERTIFICATE_REVOKED,
                     "certificate %s is revoked, so it is not renewed; issue a new one", renewed.serial)) &&
               (!order->by_reference ||
