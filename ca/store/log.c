@@ -1,5 +1,6 @@
 #include "ca/store/log.h"
 
+#include <stdio.h>
 #include <string.h>
 
 #include "ca/store/query.h"
@@ -27,6 +28,22 @@ bool log_append(struct store *store, const struct log_head *head, const char *en
                          VALUES(integer_value(head->sequence), text_value(head->sha256), text_value(entry)), error);
 }
 
+bool log_each(struct store *store, int64_t after, log_visitor *visit, void *context, struct error *error)
+{
+    struct rows rows =
+        rows_select(store, "SELECT sequence, sha256, entry FROM audit_log WHERE sequence > $1 ORDER BY sequence",
+                    VALUES(integer_value(after > 0 ? after : INT64_MIN)), error);
+
+    while (rows_next(&rows)) {
+        struct log_head row = {.sequence = rows_integer(&rows, 0)};
+        snprintf(row.sha256, sizeof row.sha256, "%.*s", BYTES_FORMAT(rows_bytes(&rows, 1)));
+
+        struct bytes entry = rows_bytes(&rows, 2);
+        rows_require(&rows, !rows.failed && visit(context, &row, entry, error));
+    }
+    return rows_end(&rows);
+}
+
 bool log_attach(struct store *store, const char *sha256, struct bytes content, struct error *error)
 {
     int64_t part = 0;
@@ -39,4 +56,19 @@ bool log_attach(struct store *store, const char *sha256, struct bytes content, s
         content = bytes_skip(content, PART_SIZE);
     } while (content.size > 0);
     return true;
+}
+
+bool log_read_attachment(struct store *store, const char *sha256, struct buffer *content, struct error *error)
+{
+    struct rows rows = rows_select(store, "SELECT content FROM attachments WHERE sha256 = $1 ORDER BY part",
+                                   VALUES(text_value(sha256)), error);
+    char actual[SHA256_TEXT_SIZE];
+    bool exists = false;
+
+    for (; rows_next(&rows); exists = true)
+        rows_append(&rows, 0, content);
+    return rows_end(&rows) && buffer_check(content, error) &&
+           crypto_sha256_text(buffer_bytes(content), actual, error) &&
+           ((exists && strcmp(actual, sha256) == 0) ||
+            fail(error, REASON_LOG_BROKEN, "attachment %s %s", sha256, exists ? "was changed" : "is missing"));
 }

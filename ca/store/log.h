@@ -2,6 +2,7 @@
 #pragma once
 
 #include "ca/store/store.h"
+#include "tnlist/base/buffer.h"
 #include "tnlist/base/crypto.h"
 
 /* The newest entry. In an empty log its sequence is 0 and its digest all zeros. */
@@ -13,5 +14,15 @@ struct log_head {
 MUST_CHECK bool log_read_head(struct store *store, struct log_head *head, struct error *error);
 MUST_CHECK bool log_append(struct store *store, const struct log_head *head, const char *entry, struct error *error);
 
+/* `row` is the sequence and digest that the store keeps beside the entry. A visitor may query the store. */
+typedef bool log_visitor(void *context, const struct log_head *row, struct bytes entry, struct error *error);
+
+/* The entries after that sequence, in order, streamed. After 0 means every row. */
+MUST_CHECK bool log_each(struct store *store, int64_t after, log_visitor *visit, void *context, struct error *error);
+
 /* Keeps the bytes under their digest, once, in parts of a size that any engine handles well. */
 MUST_CHECK bool log_attach(struct store *store, const char *sha256, struct bytes content, struct error *error);
+
+/* Fills an empty buffer. Fails with REASON_LOG_BROKEN if the bytes are missing, or have another digest. */
+MUST_CHECK bool log_read_attachment(struct store *store, const char *sha256, struct buffer *content,
+                                    struct error *error);
