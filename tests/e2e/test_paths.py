@@ -50,6 +50,11 @@ class PathTest(VerifierTest):
     def test_missing_key_identifiers_are_a_warning(self):
         self.assert_doubted(self.call(self.leaf(key_ids=False)), "chain-untrusted", "key identifiers")
 
+    def test_the_issuers_serial_in_a_key_identifier_is_only_a_hint(self):
+        key_id = x509.SubjectKeyIdentifier.from_public_key(self.carrier.key.public_key()).digest
+        earlier = x509.AuthorityKeyIdentifier(key_id, [x509.DirectoryName(self.root.name)], self.carrier.serial + 1)
+        self.assert_valid(self.call(self.leaf(key_ids=False, extensions=[earlier]), "--strict"))
+
     def test_an_expired_twin_does_not_hide_the_valid_issuer(self):
         twin = self.root.issue("Carrier", ca=True, key=self.carrier.key, not_before=NOW - 9 * DAY, not_after=NOW - DAY)
         bank = self.leaf()

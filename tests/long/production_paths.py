@@ -17,13 +17,6 @@ from tests.support.program import PROJECT, STIRCA
 
 CORPUS = Path(os.environ.get("STIRCA_CORPUS", PROJECT.parent / "shared" / "shaken"))
 
-# What we refuse and OpenSSL accepts, by the words of our message.
-JUSTIFIED = {
-    "TNAuthList extension is malformed": "OpenSSL does not read the TN list",
-    "ES256 needs P-256": "OpenSSL does not ask whether the key can sign a PASSporT",
-    "keyUsage lacks digitalSignature": "OpenSSL does not ask whether the key may sign",
-}
-
 
 def run(*words):
     return subprocess.run([str(word) for word in words], capture_output=True, text=True)
@@ -35,6 +28,13 @@ def middle_of_validity(path):
     return sum(calendar.timegm(time.strptime(date, "%Y-%m-%d %H:%M:%S")) for date in dates) // 2
 
 
+def names_an_absent_issuer_serial(path):
+    printed = run("openssl", "x509", "-in", path, "-noout", "-ext", "authorityKeyIdentifier").stdout
+    issuers = run("openssl", "storeutl", "-noout", "-text", "-certs", CORPUS / "intermediates.pem").stdout
+    serial = re.search(r"serial:(\S+)", printed)
+    return serial and not re.search(r"Serial Number:\s+" + serial[1].lower(), issuers)
+
+
 def compare(path):
     roots, intermediates, at = CORPUS / "roots.pem", CORPUS / "intermediates.pem", middle_of_validity(path)
     theirs = run("openssl", "verify", "-no-CApath", "-no-CAstore", "-CAfile", roots, "-untrusted", intermediates,
@@ -43,9 +43,10 @@ def compare(path):
                           "--at", at, "--chain", path).stdout)
     if ours["valid"] == (theirs.returncode == 0):
         return "both accept" if ours["valid"] else f"both refuse ({ours['reason']})"
-    for words, why in JUSTIFIED.items():
-        if not ours["valid"] and words in ours["message"]:
-            return f"only we refuse: {why}"
+    if not ours["valid"] and "TNAuthList extension is malformed" in ours["message"]:
+        return "only we refuse: the TN list is malformed, and OpenSSL does not read it"
+    if ours["valid"] and "local issuer" in theirs.stderr and names_an_absent_issuer_serial(path):
+        return "only we accept: its issuer was reissued under the same name and key, and OpenSSL wants the old serial"
     return f"UNEXPLAINED: {ours['message']} / {theirs.stderr}"
 
 
