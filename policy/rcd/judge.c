@@ -137,7 +137,8 @@ static bool judge_undigested(struct judge *judge, const char *pointer, struct er
     if (judge->pins_digests_only && !is_covered)
         return record(judge, pointer, RCD_UNVETTED, "the certificate pins digests, and none for this", error) &&
                add_warning(judge->warnings, error,
-                           "%.100s was added to what the certificate's issuer vetted, and must not be shown", pointer);
+                           "some of the rich call data is not what the certificate's issuer vetted, and must not be "
+                           "shown (RFC 9795 section 6.3)");
     if (is_link)
         return record(judge, pointer, RCD_UNVERIFIED, "a link without a digest", error);
     return record(judge, pointer, RCD_VERIFIED, "signed as part of the PASSporT", error);

@@ -9,7 +9,7 @@
 #include "policy/x509/oid.h"
 
 enum {
-    MOST_BRANDS_COMPARED = 128 /* each is tried with every pinned "rcdi" */
+    MOST_COMPARED = 128 /* of claims or brands, where each has to be compared with every other */
 };
 
 typedef bool value_check(struct json_object *value, const struct certificate *certificate, struct error *error);
@@ -73,20 +73,39 @@ static bool check_baseline(const struct lint_subject *subject, struct error *err
     return claim == NULL || fail_rule(error, "\"%s\" is excluded, so verifiers ignore all of the constraints", claim);
 }
 
-/* Gives the first of the names that is excluded, or NULL. */
-static bool find_excluded(const struct constraints *constraints, const struct strings *names, const char **found,
-                          struct error *error)
+/* Gives the first of `some` that is among `others`, or NULL. */
+static bool find_common(const struct strings *some, const struct strings *others, const char **found,
+                        struct error *error)
 {
-    struct strings excluded = {0};
-    bool ok = strings_add_all(&excluded, &constraints->must_exclude, error);
+    struct strings sorted = {0};
+    bool ok = strings_add_all(&sorted, others, error);
 
-    strings_sort_unique(&excluded);
+    strings_sort_unique(&sorted);
     *found = NULL;
-    for (size_t i = 0; i < names->count && *found == NULL; i++)
-        if (strings_contain_sorted(&excluded, names->items[i]))
-            *found = names->items[i];
-    strings_free(&excluded);
+    for (size_t i = 0; i < some->count && *found == NULL; i++)
+        if (strings_contain_sorted(&sorted, some->items[i]))
+            *found = some->items[i];
+    strings_free(&sorted);
     return ok;
+}
+
+/* A claim with several lists of permitted values has to satisfy them all. */
+static bool check_lists_meet(const struct constraints *constraints, struct error *error)
+{
+    for (size_t i = 0; i < constraints->permitted_count && i < MOST_COMPARED; i++) {
+        const struct permitted_values *list = &constraints->permitted[i];
+        const struct strings *first = constraints_permitted(constraints, list->claim);
+        const char *common;
+
+        if (first == &list->values || !is_required(constraints, list->claim))
+            continue;
+        if (!find_common(first, &list->values, &common, error))
+            return false;
+        if (common == NULL)
+            return fail_rule(error, "\"%.64s\" is required, and its lists of permitted values have none in common",
+                             list->claim);
+    }
+    return true;
 }
 
 static bool check_contradiction(const struct lint_subject *subject, struct error *error)
@@ -94,7 +113,7 @@ static bool check_contradiction(const struct lint_subject *subject, struct error
     const struct constraints *constraints = constraints_of(subject);
     const char *claim;
 
-    if (!find_excluded(constraints, &constraints->must_include, &claim, error))
+    if (!find_common(&constraints->must_include, &constraints->must_exclude, &claim, error))
         return false;
     if (claim != NULL)
         return fail_rule(error, "\"%.64s\" is both required and excluded, so no PASSporT can pass", claim);
@@ -112,7 +131,7 @@ static bool check_redundant(const struct lint_subject *subject, struct error *er
     for (size_t i = 0; ok && i < constraints->permitted_count; i++)
         ok = strings_add(&claims, bytes_of(constraints->permitted[i].claim), error);
     strings_sort_unique(&claims);
-    ok = ok && find_excluded(constraints, &claims, &excluded, error);
+    ok = ok && find_common(&claims, &constraints->must_exclude, &excluded, error);
     if (ok && excluded != NULL)
         ok = fail_rule(error, "\"%.64s\" has permitted values, but is excluded", excluded);
     if (ok && claims.count < constraints->permitted_count)
@@ -204,7 +223,7 @@ static bool check_possible(const struct lint_subject *subject, struct error *err
 {
     return check_some_value(subject, "iat", is_time, error) && check_some_value(subject, "orig", is_origin, error) &&
            check_some_value(subject, "dest", is_destination, error) &&
-           check_attestation(constraints_of(subject), error);
+           check_attestation(constraints_of(subject), error) && check_lists_meet(constraints_of(subject), error);
 }
 
 static bool is_rcd(struct json_object *value, const struct certificate *certificate, struct error *error)
@@ -259,8 +278,7 @@ static bool check_digests_fit(const struct lint_subject *subject, struct error *
     bool ok = true;
 
     if (brands == NULL || digests == NULL || digests->count == 0 || !is_required(constraints_of(subject), "rcdi") ||
-        brands->count > MOST_BRANDS_COMPARED || digests->count > MOST_BRANDS_COMPARED ||
-        pins_are_malformed(subject, &ok, error))
+        brands->count > MOST_COMPARED || digests->count > MOST_COMPARED || pins_are_malformed(subject, &ok, error))
         return ok;
     return check_every_value(subject, "rcd", has_pinned_digests, error);
 }
@@ -311,7 +329,7 @@ static const struct lint_rule rules[] = {
     {"constraints-contradictory", LINT_ERROR, LINT_CERTIFICATE, RFC(9118, "8"),
      "Nothing that is required is excluded", check_contradiction, NO_ZLINT},
     {"constraints-impossible-values", LINT_ERROR, LINT_CERTIFICATE, RFC(8226, "8"),
-     "iat, orig, dest and a required attest each permit a value that a PASSporT can have", check_possible, NO_ZLINT},
+     "Each claim that must be there is permitted a value that a PASSporT can have", check_possible, NO_ZLINT},
     {"constraints-redundant", LINT_WARNING, LINT_CERTIFICATE, RFC(9118, "3"),
      "A claim has one list of permitted values, and none if it is excluded", check_redundant, NO_ZLINT},
     {"rcdi-excluded", LINT_WARNING, LINT_CERTIFICATE, RFC(9118, "8"),
