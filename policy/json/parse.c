@@ -263,6 +263,30 @@ static bool read_value(struct parser *parser, unsigned int depth, struct json_ob
     return *value != NULL || fail_memory(parser->error);
 }
 
+/* What people who write JSON by hand get wrong, by the text at which reading stopped. */
+static void add_advice(struct bytes read, struct bytes rest, struct error *error)
+{
+    static const struct {
+        const char *start;
+        const char *advice;
+    } mistakes[] = {
+        {"//", "JSON has no comments"},       {"/*", "JSON has no comments"},
+        {"#", "JSON has no comments"},        {"```", "remove the Markdown fence"},
+        {"'", "JSON has double quotes only"}, {"\xe2\x80\x9c", "replace the curly quotes with straight ones"},
+    };
+    const char *advice = NULL;
+
+    read = bytes_trim(read);
+    if (read.size > 0 && read.data[read.size - 1] == ',' &&
+        (bytes_start_with(rest, "}") || bytes_start_with(rest, "]")))
+        advice = "remove the last comma";
+    for (size_t i = 0; i < COUNT_OF(mistakes); i++)
+        if (bytes_start_with(rest, mistakes[i].start))
+            advice = mistakes[i].advice;
+    if (advice != NULL)
+        error_set(error, error->reason, "%s; %s", error->message, advice);
+}
+
 static void add_position(struct bytes read, struct error *error)
 {
     size_t line = 1;
@@ -287,7 +311,9 @@ bool json_parse(struct bytes text, struct json_object **value, struct error *err
     }
     buffer_free(&parser.strings);
     if (!ok) {
-        add_position(bytes_take(text, text.size - parser.rest.size), error);
+        struct bytes read = bytes_take(text, text.size - parser.rest.size);
+        add_advice(read, parser.rest, error);
+        add_position(read, error);
         json_object_put(*value);
         *value = NULL;
     }

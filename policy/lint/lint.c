@@ -106,7 +106,8 @@ bool lint_run(const struct lint_subject *subject, enum lint_profile profile, str
     enum lint_profile needed;
 
     for (size_t i = 0; (rule = lint_rule_at(i, &needed)) != NULL; i++) {
-        if (needed > profile || (rule->targets & subject->target) == 0 || rule->check(subject, error))
+        if (needed > profile || (rule->targets & subject->target) == 0 || rule->check == NULL ||
+            rule->check(subject, error))
             continue;
         if (error->reason == REASON_OUT_OF_MEMORY ||
             (is_in_effect(rule, subject) && !add_finding(findings, rule, subject->target, error)))

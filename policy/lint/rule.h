@@ -85,7 +85,7 @@ struct lint_rule {
     struct lint_source source;
     const char *requirement;
 
-    /* A finding is a failure, with any reason but a lack of memory. */
+    /* A finding is a failure, with any reason but a lack of memory. NULL for a rule that only lifts another. */
     bool (*check)(const struct lint_subject *subject, struct error *error);
 
     const char *zlint;    /* the code that the published SHAKEN linter gives in exactly the same cases, or NULL */

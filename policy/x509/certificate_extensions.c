@@ -69,7 +69,7 @@ static bool decode_purposes(struct bytes value, struct certificate *certificate,
     if (!der_unwrap(value, DER_SEQUENCE, &list))
         return malformed(error);
     do {
-        if (!der_read_oid(&list, oid))
+        if (!foreign_oid_read(&list, oid))
             return malformed(error);
         if (!strings_add(&certificate->purposes, bytes_of(oid), error))
             return false;
@@ -100,7 +100,7 @@ static bool decode_policies(struct bytes value, struct certificate *certificate,
     if (!der_unwrap(value, DER_SEQUENCE, &list))
         return malformed(error);
     while (list.size > 0) {
-        if (!der_read(&list, DER_SEQUENCE, &policy) || !der_read_oid(&policy, oid))
+        if (!der_read(&list, DER_SEQUENCE, &policy) || !foreign_oid_read(&policy, oid))
             return malformed(error);
         if (!strings_add(&certificate->policies, bytes_of(oid), error))
             return false;
@@ -179,7 +179,7 @@ static bool decode_access(struct bytes value, struct certificate *certificate, s
     bool ok = (der_unwrap(value, DER_SEQUENCE, &list) && list.size > 0) || malformed(error);
 
     while (ok && list.size > 0) {
-        if (!der_read(&list, DER_SEQUENCE, &fields) || !der_read_oid(&fields, method) ||
+        if (!der_read(&list, DER_SEQUENCE, &fields) || !foreign_oid_read(&fields, method) ||
             !der_next(&fields, &location) || fields.size > 0)
             return malformed(error);
         /* A list that we cannot locate must not pass for no list: in a CA, that would lift its limit. */

@@ -4,14 +4,41 @@
 #include <string.h>
 
 #include "tnlist/base/array.h"
+#include "tnlist/base/encoding.h"
 #include "tnlist/base/limits.h"
+
+static bool has_whole_arcs(struct bytes content)
+{
+    bool is_arc_start = true;
+
+    for (size_t i = 0; i < content.size; i++) {
+        if (is_arc_start && content.data[i] == 0x80)
+            return false;
+        is_arc_start = content.data[i] < 0x80;
+    }
+    return content.size > 0 && is_arc_start;
+}
+
+bool foreign_oid_read(struct bytes *input, char oid[OID_TEXT_SIZE])
+{
+    struct bytes again = *input;
+    struct bytes content;
+
+    if (!der_read(input, DER_OID, &content) || !has_whole_arcs(content) || content.size >= OID_TEXT_SIZE / 2)
+        return false;
+    if (!der_read_oid(&again, oid)) {
+        oid[0] = '#';
+        hex_format(content, oid + 1, OID_TEXT_SIZE - 1);
+    }
+    return true;
+}
 
 bool extension_read(struct bytes *input, struct extension *extension)
 {
     struct bytes fields;
 
     *extension = (struct extension){0};
-    return der_read(input, DER_SEQUENCE, &fields) && der_read_oid(&fields, extension->oid) &&
+    return der_read(input, DER_SEQUENCE, &fields) && foreign_oid_read(&fields, extension->oid) &&
            (!der_next_is(fields, DER_BOOLEAN) || der_read_boolean(&fields, DER_BOOLEAN, &extension->critical)) &&
            der_unwrap(fields, DER_OCTET_STRING, &extension->value);
 }

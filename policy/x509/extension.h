@@ -22,6 +22,12 @@ struct extensions {
     size_t count;
 };
 
+/*
+ * As der_read_oid, for a place where others put OIDs of their own. One that is too long for the dotted form, or has
+ * an arc past 64 bits as one made from a UUID does, reads as '#' and its bytes in hexadecimal.
+ */
+MUST_CHECK bool foreign_oid_read(struct bytes *input, char oid[OID_TEXT_SIZE]);
+
 /* Takes one Extension off the input. */
 MUST_CHECK bool extension_read(struct bytes *input, struct extension *extension);
 

@@ -5,6 +5,7 @@
 #include <unicase.h>
 #include <uninorm.h>
 
+#include "policy/x509/extension.h"
 #include "policy/x509/oid.h"
 #include "tnlist/base/charset.h"
 #include "tnlist/base/encoding.h"
@@ -57,7 +58,7 @@ static bool next_attribute(struct attribute_reader *reader, struct attribute *at
     struct bytes pair;
 
     return (reader->set.size > 0 || der_read(&reader->names, DER_SET, &reader->set)) &&
-           der_read(&reader->set, DER_SEQUENCE, &pair) && der_read_oid(&pair, attribute->oid) &&
+           der_read(&reader->set, DER_SEQUENCE, &pair) && foreign_oid_read(&pair, attribute->oid) &&
            der_next(&pair, &attribute->value) && pair.size == 0;
 }
 

@@ -50,8 +50,10 @@ def critical(value):
 
 def extension_list(pairs):
     """A value is bytes, critical(bytes), or None to leave the extension out."""
-    return sequence(*(sequence(oid(kind), *([TRUE, der(0x04, *value)] if isinstance(value, tuple) else [der(0x04, value)]))
-                      for kind, value in pairs if value is not None))
+    def fields(value):
+        return TRUE + der(0x04, *value) if isinstance(value, tuple) else der(0x04, value)
+
+    return sequence(*(sequence(oid(kind), fields(value)) for kind, value in pairs if value is not None))
 
 
 def policies(*identifiers):
@@ -90,9 +92,10 @@ class Forged:
     def __init__(self, kind=SIGNER, issuer=None, *, cn="", org="Example", country="US", more=(), version=3,
                  serial=b"\x40" * 16, start="2024-01-01", end="2030-01-01", curve="p256", spki=None, digest="sha256",
                  signer=None, issuer_name=None, extensions=None, repeated=()):
-        default_name = {ROOT: "SHAKEN Root", CA: "SHAKEN CA", SIGNER: "SHAKEN 123A"}[kind]
+        if cn == "":
+            cn = {ROOT: "SHAKEN Root", CA: "SHAKEN CA", SIGNER: "SHAKEN 123A"}[kind]
         self.key = make_key(curve)
-        self.name = name((COUNTRY, country), (ORGANIZATION, org), (COMMON_NAME, default_name if cn == "" else cn), *more)
+        self.name = name((COUNTRY, country), (ORGANIZATION, org), (COMMON_NAME, cn), *more)
         issuer = issuer or self
         usual = {
             BASIC_CONSTRAINTS: critical(sequence(b"" if kind == SIGNER else TRUE)),

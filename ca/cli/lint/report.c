@@ -174,7 +174,7 @@ static void print_rule(const struct lint_rule *rule)
 {
     const char *date = effective_date(rule);
 
-    print_line("%-37s %-8s %-10s %s", rule->name, lint_severity_name(rule->severity), date != NULL ? date : "always",
+    print_line("%-38s %-8s %-10s %s", rule->name, lint_severity_name(rule->severity), date != NULL ? date : "always",
                rule->source.citation);
     print_line("    %s.", rule->requirement);
     if (later_date(rule) != NULL)
@@ -190,7 +190,7 @@ bool lint_print_rules(bool json, struct error *error)
     enum lint_profile profile;
 
     if (!json)
-        print_line("%-37s %-8s %-10s %s", "RULE", "SEVERITY", "EFFECTIVE", "CITATION");
+        print_line("%-38s %-8s %-10s %s", "RULE", "SEVERITY", "EFFECTIVE", "CITATION");
     for (size_t i = 0; (rule = lint_rule_at(i, &profile)) != NULL; i++) {
         if (!json)
             print_rule(rule);

@@ -264,8 +264,11 @@ static const struct lint_rule rules[] = {
      "An end entity's common name has SHAKEN, a space and its SPC", check_common_name_spc,
      ZLINT("e_atis_subject_cn_spc")},
     {"shaken-subject-serial-number", LINT_ERROR, LINT_CERTIFICATE, POLICY_1_3("3.1"),
-     "Under policy 1.3 the holder of a TN list has a serialNumber attribute; 1.4 made it optional",
-     check_serial_attribute, ZLINT_TWINS("e_us_cp_subject_sn_shall")},
+     "Under policy 1.3 the holder of a TN list has a serialNumber attribute", check_serial_attribute,
+     ZLINT_TWINS("e_us_cp_subject_sn_shall")},
+    {"shaken-subject-serial-number-optional", LINT_NOTICE, LINT_CERTIFICATE, POLICY_1_4("3.1"),
+     "Under policy 1.4 that attribute is optional, so this is never a finding", NULL,
+     ZLINT_TWINS("e_us_cp_subject_sn_may")},
 };
 /* clang-format on */
 

@@ -36,10 +36,10 @@ static bool get(void *context, const char *url, struct buffer *body, struct erro
 {
     (void)context;
     downloads++;
-    if (strstr(url, "gone") != NULL)
-        return fail(failure, REASON_FETCH_FAILED, "HTTP 404");
-    if (strstr(url, "exhausting") != NULL)
-        return fail_memory(failure);
+    if (strstr(url, "gone") != NULL || strstr(url, "exhausting") != NULL) {
+        error_set(failure, strstr(url, "gone") != NULL ? REASON_FETCH_FAILED : REASON_OUT_OF_MEMORY, "no body");
+        return false;
+    }
     if (strstr(url, "empty") == NULL)
         buffer_append_text(body, strstr(url, "card.json") != NULL ? double_quoted(served_card)
                                  : strstr(url, "other") != NULL   ? "xyz"
@@ -199,7 +199,7 @@ START_TEST(a_brand_is_held_to_more_than_a_token)
 
     for (size_t i = 0; i < COUNT_OF(cases); i++)
         assert_fails(vet(cases[i][0]), REASON_RCD_INVALID, cases[i][1]);
-    assert_fails(vet(WITH_ICON("gone")), REASON_FETCH_FAILED, "the content of /icn: HTTP 404");
+    assert_fails(vet(WITH_ICON("gone")), REASON_FETCH_FAILED, "the content of /icn: no body");
     assert_ok(vet("{'nam':'\\u202eknaB'}"));
     assert_contains(warnings.items[0], "direction of writing");
 }
@@ -241,7 +241,7 @@ START_TEST(trouble_with_a_link_leaves_the_passport_valid)
     assert_ok(judge(WITH_ICON("other"), rcdi, &source));
     assert_elements("/icn=mismatch /nam=verified");
     assert_that(warnings.count == 2 && !rcd_is_displayable(&report, "/icn") && rcd_is_displayable(&report, "/nam"));
-    assert_fails(judge(WITH_ICON("exhausting"), rcdi, &source), REASON_OUT_OF_MEMORY, "memory");
+    assert_fails(judge(WITH_ICON("exhausting"), rcdi, &source), REASON_OUT_OF_MEMORY, "no body");
 }
 END_TEST
 

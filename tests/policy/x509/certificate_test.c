@@ -47,6 +47,16 @@ START_TEST(key_usage_is_read_as_production_writes_it_but_unused_bits_grant_nothi
 }
 END_TEST
 
+START_TEST(an_oid_of_any_size_may_name_a_policy)
+{
+    assert_ok(check_with(
+        EXTENSIONS({OID_CERTIFICATE_POLICIES, "3018 3016 0614 6983f09da7ebcfdee0c7a1a7b2c0948cc8f9d776", false})));
+    assert_text(certificate.policies.items[0], "#6983f09da7ebcfdee0c7a1a7b2c0948cc8f9d776");
+    assert_fails(check_with(EXTENSIONS({OID_CERTIFICATE_POLICIES, "3007 3005 0603 2a8001", false})),
+                 REASON_CERTIFICATE_INVALID, "certificatePolicies");
+}
+END_TEST
+
 START_TEST(a_list_by_reference_counts_as_a_list)
 {
     assert_ok(check_with(EXTENSIONS({OID_AUTHORITY_INFO_ACCESS, LIST_AT("860161"), false})));
@@ -125,7 +135,7 @@ START_TEST(a_signature_needs_a_strong_key_and_algorithm_and_has_to_verify)
 }
 END_TEST
 
-TEST_SUITE("certificates", fields_and_extensions_are_read,
+TEST_SUITE("certificates", fields_and_extensions_are_read, an_oid_of_any_size_may_name_a_policy,
            key_usage_is_read_as_production_writes_it_but_unused_bits_grant_nothing,
            a_list_by_reference_counts_as_a_list, an_extension_that_cannot_be_relied_on_makes_it_invalid,
            no_part_of_a_certificate_passes_for_one, a_chain_says_which_certificate_is_malformed,
