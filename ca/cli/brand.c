@@ -33,9 +33,9 @@ bool brand_load_for_signing(const char *path, const struct constraints *constrai
 {
     struct rcd_source source = {download_content, &(struct download){fetcher, warnings}};
     struct json_object *rcd;
-    bool ok = json_load(path, &rcd, error) &&
-              (brand_for_signing(rcd, constraints, &source, digest, brand, warnings, error) ||
-               fail_in(error, "%s", file_display_name(path)));
+    bool ok =
+        json_load(path, &rcd, error) && (brand_for_signing(rcd, constraints, &source, digest, brand, warnings, error) ||
+                                         fail_in(error, "%s", file_display_name(path)));
 
     json_object_put(rcd);
     return ok;

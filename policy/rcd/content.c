@@ -24,7 +24,7 @@ bool rcd_add_link(struct strings *pointers, const char *pointer, struct error *e
 /* A name is text, whatever it looks like. */
 static bool may_be_uri(const char *pointer)
 {
-    return strcmp(pointer, "/nam") != 0;
+    return !bytes_is(bytes_of(pointer), "/nam");
 }
 
 bool rcd_find_links(struct json_object *rcd, struct strings *pointers, struct error *error)

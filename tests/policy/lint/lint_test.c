@@ -6,7 +6,8 @@
 
 /* clang-format off */
 #define AS_CA {OID_BASIC_CONSTRAINTS, "3003 0101ff", true}, {OID_KEY_USAGE, "0302 0106", true}
-#define KEY_IDS(own) {OID_SUBJECT_KEY_IDENTIFIER, "0401" own, false}, {OID_AUTHORITY_KEY_IDENTIFIER, "3003 8001ca", false}
+#define ISSUER_ID {OID_AUTHORITY_KEY_IDENTIFIER, "3003 8001ca", false}
+#define KEY_IDS(own) {OID_SUBJECT_KEY_IDENTIFIER, "0401" own, false}, ISSUER_ID
 #define NUMBER(digit) {OID_TN_AUTH_LIST, "3005 a203 1601 3" digit, false}
 /* clang-format on */
 
