@@ -97,7 +97,8 @@ static void describe_step(const struct verifier *verifier, const struct passport
         describe_path(result->credential, out);
         break;
     case STEP_REVOCATION:
-        buffer_append_text(out, "no CRL at hand lists a certificate of the path");
+        buffer_append_text(out, "not known to be revoked");
+        buffer_append_text(out, result->has_chain_warnings ? ", but see the warnings" : "");
         break;
     case STEP_FRESHNESS:
         buffer_printf(out, "signed at %s", timestamp_format(result->claims.iat, time));

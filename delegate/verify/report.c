@@ -91,7 +91,22 @@ static void write_display(struct buffer *json, const struct verdict *verdict)
     json_end_object(json);
 }
 
-static void write_result(struct buffer *json, const struct passport_result *result)
+/* The members that a valid verdict repeats from its deciding PASSporT. They are costly, so they are written once. */
+static void write_substance(struct buffer *members, const struct passport_result *result)
+{
+    json_write_value(members, "claims", result->passport.claims);
+    write_signer(members, result->credential);
+}
+
+static void repeat_members(struct buffer *json, const struct buffer *members)
+{
+    buffer_append_byte(json, ',');
+    buffer_append(json, buffer_bytes(members));
+    json->failed |= members->failed;
+}
+
+/* `substance` may be NULL. */
+static void write_result(struct buffer *json, const struct passport_result *result, const struct buffer *substance)
 {
     bool valid = result_is_valid(result);
 
@@ -104,8 +119,10 @@ static void write_result(struct buffer *json, const struct passport_result *resu
     json_write_boolean(json, "third_party", result->is_third_party);
     json_write_boolean(json, "nested", result->enclosing != NULL);
     json_write_strings(json, "warnings", &result->warnings);
-    json_write_value(json, "claims", result->passport.claims);
-    write_signer(json, result->credential);
+    if (substance != NULL)
+        repeat_members(json, substance);
+    else
+        write_substance(json, result);
     write_rcd_report(json, &result->rcd);
     json_end_object(json);
 }
@@ -115,19 +132,26 @@ static void write_verdict(struct buffer *json, const struct verdict *verdict, st
     static const char *const subjects[] = {
         [CHECKED_CALL] = "call", [CHECKED_TOKEN] = "token", [CHECKED_CHAIN] = "chain"};
     const struct passport_result *proved = verdict->valid ? verdict->deciding : NULL;
+    struct buffer substance = {0};
 
     write_answer(json, &verdict->failure);
     json_write_bytes(json, "message", message);
     json_write_strings(json, "warnings", &verdict->warnings);
     json_write_text(json, "checked", subjects[verdict->checked]);
-    json_write_value(json, "claims", proved != NULL ? proved->passport.claims : NULL);
-    write_signer(json, verdict->deciding != NULL ? verdict->deciding->credential : NULL);
+    if (proved != NULL) {
+        write_substance(&substance, proved);
+        repeat_members(json, &substance);
+    } else {
+        write_null(json, "claims");
+        write_signer(json, verdict->deciding != NULL ? verdict->deciding->credential : NULL);
+    }
     write_rcd_report(json, verdict->rich != NULL ? &verdict->rich->rcd : &(struct rcd_report){0});
     write_display(json, verdict);
     json_begin_array(json, "passports");
     for (size_t i = 0; verdict->checked != CHECKED_CHAIN && i < verdict->count; i++)
-        write_result(json, verdict->results[i]);
+        write_result(json, verdict->results[i], verdict->results[i] == proved ? &substance : NULL);
     json_end_array(json);
+    buffer_free(&substance);
 }
 
 bool verdict_write_json(const struct verdict *verdict, struct buffer *json, struct error *error)

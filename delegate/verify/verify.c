@@ -83,11 +83,15 @@ static void choose_deciding(struct verdict *verdict)
 
 static bool fail_without_original(const struct verdict *verdict, struct error *error)
 {
-    for (size_t i = 0; i < verdict->count; i++)
-        if (result_diverts(verdict->results[i]))
+    for (size_t i = 0; i < verdict->count; i++) {
+        const struct passport_result *result = verdict->results[i];
+        if (result_diverts(result) && result->outcomes[STEP_CLAIMS] != OUTCOME_PASSED)
+            return fail(error, REASON_DIV_INVALID, "the diversion is malformed: %s", result->failure.message);
+        if (result_diverts(result))
             return fail(error, REASON_DIV_INVALID,
                         "a diversion proves nothing without the caller's own PASSporT, and there is none (RFC 8946 "
                         "section 4.2)");
+    }
     if (verdict->count > 0)
         return fail(error, REASON_IDENTITY_MISSING,
                     "there is only a third party's PASSporT, marked by \"iss\", which says nothing of who is calling "

@@ -46,8 +46,8 @@ class TokenTest(CallTest):
         self.assertEqual(claims_of(self.sign(*CALL, "--attest", "A", "--origid", ORIGID))["origid"], ORIGID)
 
     def test_extra_claims_are_text_unless_they_are_plainly_json(self):
-        given = {"a=high": "high", "b=007": "007", "c=[urgent] x=y": "[urgent] x=y", 'd={"z":1,"y":[]}': {"y": [], "z": 1},
-                 "e:=5": 5, "f:=null": None, 'g="\\\n': '"\\\n', "h=": ""}
+        given = {"a=high": "high", "b=007": "007", "c=[urgent] x=y": "[urgent] x=y",
+                 'd={"z":1,"y":[]}': {"y": [], "z": 1}, "e:=5": 5, "f:=null": None, 'g="\\\n': '"\\\n', "h=": ""}
         claims = claims_of(self.sign(*CALL, *(word for claim in given for word in ["--claim", claim])))
         self.assertEqual([claims[name] for name in "abcdefgh"], list(given.values()))
         for words, flags in [("NAME=VALUE", ["a"]), ("NAME=VALUE", ["=a"]), ("not valid JSON", ['a={"b":}']),
@@ -101,7 +101,8 @@ class RefusalTest(CallTest):
         command = self.signer()[:-2]
         x5u = ["--x5u", url_of(BANK)]
         for words, flags in [("--x5u", CALL), ("--orig", [*x5u, "--dest", DEST]), ("--dest", [*x5u, "--orig", ORIG]),
-                             ("no URL", [*CALL, "--x5u", "bank.pem"]), ("no URL", [*CALL, "--x5u", "https://a/>;ppt=b"]),
+                             ("no URL", [*CALL, "--x5u", "bank.pem"]),
+                             ("no URL", [*CALL, "--x5u", "https://a/>;ppt=b"]),
                              ("no URL", [*CALL, "--x5u", "https://a/\r\nTo: b"]), ("--sip", [*x5u, *CALL, "--compact"]),
                              ("--dest", [*x5u, "--orig", ORIG, "--dest", "555-0100 x12"])]:
             self.assert_fails("usage", words, *command, *flags, status=2)

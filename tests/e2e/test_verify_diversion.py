@@ -85,9 +85,10 @@ class VerifyDivOTest(DiversionTest):
         for reason, value in [("div-invalid", div_o(BANK, DEST, SECOND, ORIGINAL)),
                               ("div-invalid", div_o(SECOND_HOP, SECOND, THIRD, ORIGINAL)),
                               ("div-invalid", div_o(FIRST_HOP, DEST, SECOND, ORIGINAL, orig="12025550101")),
-                              ("div-invalid", div_o(FIRST_HOP, DEST, SECOND, ".." + token_of(ORIGINAL).split(".")[2])),
                               ("stale", div_o(FIRST_HOP, DEST, SECOND, identity(iat=NOW - 99)))]:
             self.assert_invalid(reason, "", value)
+        compact = ".." + token_of(ORIGINAL).split(".")[2]
+        self.assert_invalid("div-invalid", "in full form", div_o(FIRST_HOP, DEST, SECOND, compact))
 
     def test_the_depth_is_limited(self):
         def hop(value, number):
