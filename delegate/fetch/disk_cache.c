@@ -10,7 +10,6 @@
 
 #include "tnlist/base/array.h"
 #include "tnlist/base/crypto.h"
-#include "tnlist/base/file.h"
 #include "tnlist/base/limits.h"
 
 #define SUFFIX ".stirca-cache"
@@ -142,22 +141,26 @@ static bool prune(const char *path, struct error *error)
     return ok;
 }
 
-/* Chance picks the small writes that prune, since a count would not outlive the process. */
-bool disk_cache_write(struct disk_key key, const struct response *response, int64_t expires, struct error *error)
+bool disk_cache_append(struct disk_key key, struct staged_file *file, const struct response *response,
+                       struct bytes piece, struct error *error)
 {
-    struct staged_file file = {0};
     char path[PATH_MAX];
     char head[HEAD_SIZE];
-    uint8_t chance = 0;
-    bool ok = path_of(key, path, error) && file_begin(&file, path, FILE_SECRET_REPLACING, error) &&
-              file_append(&file, format_head(response, head), error) &&
-              file_append(&file, buffer_bytes(&response->body), error);
 
-    if (ok)
-        set_expiry(file.descriptor, expires);
-    ok = ok && file_commit(&file, error) && crypto_random(&chance, sizeof chance, error);
-    file_end(&file);
-    return ok && ((response->body.size <= MIB && chance % WRITES_PER_PRUNING != 0) || prune(key.folder, error));
+    return (file->is_open || (path_of(key, path, error) && file_begin(file, path, FILE_SECRET_REPLACING, error) &&
+                              file_append(file, format_head(response, head), error))) &&
+           file_append(file, piece, error);
+}
+
+/* Chance picks the small writes that prune, since a count would not outlive the process. */
+bool disk_cache_commit(struct disk_key key, struct staged_file *file, int64_t expires, struct error *error)
+{
+    bool is_small = lseek(file->descriptor, 0, SEEK_CUR) <= (off_t)MIB;
+    uint8_t chance;
+
+    set_expiry(file->descriptor, expires);
+    return file_commit(file, error) && crypto_random(&chance, sizeof chance, error) &&
+           ((is_small && chance % WRITES_PER_PRUNING != 0) || prune(key.folder, error));
 }
 
 void disk_cache_extend(struct disk_key key, const struct response *validators, int64_t expires)

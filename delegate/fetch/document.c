@@ -27,6 +27,16 @@ struct source {
     struct disk_key disk_key;
 };
 
+/* One response on its way into a document, and perhaps to the disk. */
+struct intake {
+    const struct source *source;
+    struct document *document;
+    struct list_stream stream;
+    struct staged_file file;
+    size_t saved; /* how much of the body in hand is in the file */
+    bool is_saving;
+};
+
 bool shared_crl_verify(struct shared_crl *shared, const struct public_key *key, struct error *error)
 {
     struct buffer *known = shared->verified_key;
@@ -190,24 +200,51 @@ static bool read_from_disk(const struct source *source, struct document **stored
     return true;
 }
 
-static bool accept_new(const struct source *source, struct document *document, struct error *error)
+/* A full disk costs the copy, not the call. */
+static bool stop_saving(struct intake *intake, struct error *error)
 {
+    intake->is_saving = false;
+    return error->reason != REASON_OUT_OF_MEMORY &&
+           add_warning(&intake->document->warnings, error, "%s", error->message);
+}
+
+static bool save(struct intake *intake, struct error *error)
+{
+    const struct response *response = &intake->document->response;
+    struct bytes piece = bytes_skip(buffer_bytes(&response->body), intake->saved);
+
+    intake->is_saving = intake->is_saving && response_may_be_stored(response);
+    return !intake->is_saving || disk_cache_append(intake->source->disk_key, &intake->file, response, piece, error) ||
+           stop_saving(intake, error);
+}
+
+static bool drain_list(struct buffer *body, void *context, struct error *error)
+{
+    struct intake *intake = context;
+    bool ok = save(intake, error) && list_stream_drain(body, &intake->stream, error);
+
+    intake->saved = body->size;
+    return ok;
+}
+
+static bool accept_new(struct intake *intake, struct error *error)
+{
+    const struct source *source = intake->source;
+    struct document *document = intake->document;
     struct response *response = &document->response;
     int64_t now = time(NULL);
-    struct error cause;
 
+    if (!decode(source, document, &intake->stream, error) || !save(intake, error))
+        return false;
+    if (!response_may_be_stored(response))
+        response->etag[0] = response->last_modified[0] = '\0';
     document->lifetime = response_lifetime(response, now, fetch_rules_for(source->kind)->lifetime);
 
     int64_t seconds = limit_lifetime(document, document->lifetime);
     keep_for(source, document, seconds);
-    if (!response_may_be_stored(response)) {
-        response->etag[0] = response->last_modified[0] = '\0';
-        return true;
-    }
-    if (!source->uses_disk || disk_cache_write(source->disk_key, response, now + seconds, &cause))
-        return true;
-    return cause.reason == REASON_OUT_OF_MEMORY ? fail_memory(error)
-                                                : add_warning(&document->warnings, error, "%s", cause.message);
+    settle(source, document);
+    return !intake->is_saving || disk_cache_commit(source->disk_key, &intake->file, now + seconds, error) ||
+           stop_saving(intake, error);
 }
 
 /* The same document lives on, so that nothing made from it has to be made again. */
@@ -263,24 +300,23 @@ static struct document *fetch(const struct source *source, struct document *know
     if (document == NULL)
         return NULL;
 
-    struct list_stream stream = {.list = &document->list};
+    struct intake intake = {source, document, {.list = &document->list}, .is_saving = source->uses_disk};
     struct transfer_request request = {
         .kind = source->kind,
         .url = source->url,
         .etag = known != NULL ? known->response.etag : NULL,
         .last_modified = known != NULL ? known->response.last_modified : NULL,
-        .drain = source->kind == FETCH_TN_LIST && !source->uses_disk ? list_stream_drain : NULL,
-        .context = &stream,
+        .drain = source->kind == FETCH_TN_LIST ? drain_list : NULL,
+        .context = &intake,
     };
     bool ok = transfer_get(source->transport, &request, &document->response, &error);
-    if (ok && known != NULL && document->response.status == STATUS_NOT_MODIFIED) {
+    if (ok && known != NULL && document->response.status == STATUS_NOT_MODIFIED)
         result = accept_unchanged(source, known, &document->response);
-    } else if (ok && decode(source, document, &stream, &error) && accept_new(source, document, &error)) {
-        settle(source, document);
-        return document;
-    } else if (error.reason != REASON_OUT_OF_MEMORY) {
+    else if (ok && accept_new(&intake, &error))
+        result = (struct document *)cached_retain(&document->cached);
+    else if (error.reason != REASON_OUT_OF_MEMORY)
         result = accept_failure(source, known, document, &error);
-    }
+    file_end(&intake.file);
     document_release(document);
     return result;
 }

@@ -83,6 +83,35 @@ static size_t count_header(const char *data, size_t size, size_t count, void *co
     return transfer->has_failed ? 0 : size * count;
 }
 
+/* Repeated lines are joined as a list. What is too long to keep becomes `fallback`. */
+static void read_header(CURL *handle, const char *name, const char *fallback, char out[HEADER_TEXT_SIZE])
+{
+    struct curl_header *header;
+    size_t size = 0;
+
+    for (size_t i = 0; curl_easy_header(handle, name, i, CURLH_HEADER, -1, &header) == CURLHE_OK; i++) {
+        struct bytes value = bytes_trim(bytes_of(header->value));
+        size += (size_t)snprintf(out + size, HEADER_TEXT_SIZE - size, "%s%.*s", i > 0 ? ", " : "", BYTES_FORMAT(value));
+        if (size >= HEADER_TEXT_SIZE || strpbrk(out, "\r\n") != NULL) {
+            snprintf(out, HEADER_TEXT_SIZE, "%s", fallback);
+            return;
+        }
+    }
+}
+
+static void read_headers(CURL *handle, struct response *response)
+{
+    curl_easy_getinfo(handle, CURLINFO_RESPONSE_CODE, &response->status);
+    read_header(handle, "Content-Type", "", response->content_type);
+    read_header(handle, "Cache-Control", "no-store", response->cache_control);
+    read_header(handle, "ETag", "", response->etag);
+    read_header(handle, "Last-Modified", "", response->last_modified);
+    read_header(handle, "Location", "", response->location);
+    read_header(handle, "Date", "", response->date);
+    read_header(handle, "Expires", "0", response->expires);
+    read_header(handle, "Age", "", response->age);
+}
+
 static bool add_to_body(struct transfer *transfer, struct bytes piece)
 {
     const struct transfer_request *request = transfer->request;
@@ -100,10 +129,10 @@ static bool add_to_body(struct transfer *transfer, struct bytes piece)
 static size_t receive(const char *data, size_t size, size_t count, void *context)
 {
     struct transfer *transfer = context;
-    long status = 0;
 
-    curl_easy_getinfo(transfer->handle, CURLINFO_RESPONSE_CODE, &status);
-    if (status != STATUS_OK && !transfer->request->takes_any_status)
+    if (transfer->body_size == 0)
+        read_headers(transfer->handle, transfer->response);
+    if (transfer->response->status != STATUS_OK && !transfer->request->takes_any_status)
         return 0;
     transfer->has_failed = !add_to_body(transfer, (struct bytes){(const uint8_t *)data, size * count});
     return transfer->has_failed ? 0 : size * count;
@@ -158,35 +187,6 @@ static bool prepare(struct transfer *transfer)
            SET(HTTPHEADER, transfer->headers) && SET(HEADERFUNCTION, count_header) && SET(HEADERDATA, transfer) &&
            SET(WRITEFUNCTION, receive) && SET(WRITEDATA, transfer) && SET(XFERINFOFUNCTION, is_stopping) &&
            SET(XFERINFODATA, transfer) && SET(NOPROGRESS, 0L);
-}
-
-/* Repeated lines are joined as a list. What is too long to keep becomes `fallback`. */
-static void read_header(CURL *handle, const char *name, const char *fallback, char out[HEADER_TEXT_SIZE])
-{
-    struct curl_header *header;
-    size_t size = 0;
-
-    for (size_t i = 0; curl_easy_header(handle, name, i, CURLH_HEADER, -1, &header) == CURLHE_OK; i++) {
-        struct bytes value = bytes_trim(bytes_of(header->value));
-        size += (size_t)snprintf(out + size, HEADER_TEXT_SIZE - size, "%s%.*s", i > 0 ? ", " : "", BYTES_FORMAT(value));
-        if (size >= HEADER_TEXT_SIZE || strpbrk(out, "\r\n") != NULL) {
-            snprintf(out, HEADER_TEXT_SIZE, "%s", fallback);
-            return;
-        }
-    }
-}
-
-static void read_headers(CURL *handle, struct response *response)
-{
-    curl_easy_getinfo(handle, CURLINFO_RESPONSE_CODE, &response->status);
-    read_header(handle, "Content-Type", "", response->content_type);
-    read_header(handle, "Cache-Control", "no-store", response->cache_control);
-    read_header(handle, "ETag", "", response->etag);
-    read_header(handle, "Last-Modified", "", response->last_modified);
-    read_header(handle, "Location", "", response->location);
-    read_header(handle, "Date", "", response->date);
-    read_header(handle, "Expires", "0", response->expires);
-    read_header(handle, "Age", "", response->age);
 }
 
 static bool check_status(const struct transfer *transfer, struct error *error)

@@ -18,7 +18,7 @@ struct transfer_request {
     const char *etag;
     const char *last_modified;
 
-    /* Optional. Called as the body grows, it may take bytes off the front, so that a large body is never whole. */
+    /* Optional. Called as the body grows, once the headers are known. It may take bytes off the front. */
     bool (*drain)(struct buffer *body, void *context, struct error *error);
     void *context;
 };

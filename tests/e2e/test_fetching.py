@@ -208,6 +208,13 @@ class CacheTest(FetchTest):
             self.assertEqual(self.statuses("/" + control), statuses)
         self.assertEqual(len(list((self.folder / "cache").iterdir())), 2)
 
+    def test_a_list_that_is_decoded_in_pieces_reaches_the_disk_whole(self):
+        issuer = self.root.issue("Issuer", ca=True)
+        numbers = [str(int(ORIG) - 2 * step) for step in reversed(range(40000))]
+        bank = issuer.issue("Bank", tn_urls=[self.web.serve("/list", tn_list(numbers), TN_LIST)])
+        self.assert_valid(self.call(bank, "--cache-dir", "cache"))
+        self.assert_valid(self.call(bank, "--cache-dir", "cache", "--offline"))
+
     def test_a_damaged_disk_entry_is_fetched_again(self):
         self.assert_valid(self.fetching(self.url, "--cache-dir", "cache"))
         self.assert_valid(self.fetching(self.url, "--cache-dir", "cache", "--offline"))
