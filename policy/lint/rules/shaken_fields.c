@@ -26,7 +26,7 @@ static size_t serial_bits(const struct lint_subject *subject)
     unsigned int sign = serial.data[0] >> 7;
     size_t bits = 8 * serial.size;
 
-    for (size_t bit = 0; bits > 0 && (serial.data[bit / 8] >> (7 - bit % 8) & 1U) == sign; bit++)
+    for (size_t bit = 0; bits > 0 && ((unsigned int)serial.data[bit / 8] >> (7 - bit % 8) & 1U) == sign; bit++)
         bits--;
     return bits;
 }
