@@ -4,6 +4,8 @@
 #include "ca/authority/issuer.h"
 #include "policy/x509/crl.h"
 
+#define PREPARED_CRL_LABEL "STIRCA UNSIGNED LIST" /* in PEM */
+
 /*
  * Within a write transaction: lists the issuer's revocations, signs, and stores the CRL with its audit entry. The
  * issuer is unlocked and signs CRLs. Linear in the number of entries.

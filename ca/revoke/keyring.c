@@ -1,5 +1,17 @@
 #include "ca/revoke/keyring.h"
 
+static bool ask(void *context, enum password_use use, const char *what, struct buffer *password, struct error *error)
+{
+    struct keyring *keyring = context;
+
+    if (use == PASSWORD_PIN && keyring->pin_is_suspect)
+        return fail(
+            error, REASON_KEY_ERROR,
+            "the PIN did not open a key before, and another try could lock the token; check it and start again");
+    keyring->pin_was_given |= use == PASSWORD_PIN;
+    return keyring->passwords->ask(keyring->passwords->context, use, what, password, error);
+}
+
 bool keyring_fits(struct keyring *keyring, const struct issuer *issuer)
 {
     struct error error;
@@ -25,7 +37,12 @@ bool keyring_unlock(struct keyring *keyring, const struct authority *authority, 
         *error = keyring->failure;
         return false;
     }
-    return issuer_unlock(authority, issuer, use_given ? keyring->location : NULL, keyring->passwords, error);
+    keyring->guarded = (struct password_source){ask, keyring};
+    keyring->pin_was_given = false;
+
+    bool ok = issuer_unlock(authority, issuer, use_given ? keyring->location : NULL, &keyring->guarded, error);
+    keyring->pin_is_suspect |= !ok && keyring->pin_was_given;
+    return ok;
 }
 
 void keyring_free(struct keyring *keyring)

@@ -1,0 +1,199 @@
+#include "ca/ocsp/responder.h"
+
+#include <gnutls/crypto.h>
+#include <stdlib.h>
+
+#include "ca/ocsp/signer.h"
+#include "ca/revoke/revoke.h"
+#include "ca/store/ocsp_signers.h"
+#include "tnlist/base/array.h"
+
+enum {
+    LONGEST_DIGEST = 64
+};
+
+static const gnutls_digest_algorithm_t digests[] = {GNUTLS_DIG_SHA1, GNUTLS_DIG_SHA256, GNUTLS_DIG_SHA384,
+                                                    GNUTLS_DIG_SHA512};
+
+struct known_issuer {
+    struct issuer_row row;
+    uint8_t name_hashes[COUNT_OF(digests)][LONGEST_DIGEST];
+    uint8_t key_hashes[COUNT_OF(digests)][LONGEST_DIGEST];
+};
+
+static bool is_about(const struct certificate_id *question, const struct known_issuer *issuer)
+{
+    for (size_t i = 0; i < COUNT_OF(digests); i++) {
+        size_t size = gnutls_hash_get_len(digests[i]);
+        if (question->digest == digests[i])
+            return bytes_equal(question->issuer_key_hash, (struct bytes){issuer->key_hashes[i], size}) &&
+                   bytes_equal(question->issuer_name_hash, (struct bytes){issuer->name_hashes[i], size});
+    }
+    return false;
+}
+
+static bool learn_issuer(struct responder *responder, struct authority *authority, const struct issuer_row *row,
+                         struct error *error)
+{
+    struct known_issuer *issuers = array_grow(responder->issuers, responder->count, sizeof *issuers);
+    struct issuer issuer = {0};
+
+    if (issuers == NULL)
+        return fail_memory(error);
+    responder->issuers = issuers;
+
+    struct known_issuer *known = &issuers[responder->count];
+    bool ok = issuer_open_row(authority, row, &issuer, error);
+    known->row = *row;
+    for (size_t i = 0; ok && i < COUNT_OF(digests); i++)
+        ok = crypto_digest(digests[i], issuer.path.items[0].subject.der, known->name_hashes[i], error) &&
+             crypto_digest(digests[i], issuer.path.items[0].key.bits, known->key_hashes[i], error);
+    responder->count += ok;
+    issuer_free(&issuer);
+    return ok;
+}
+
+/* Issuers are only ever added. */
+static bool learn_new_issuers(struct responder *responder, struct authority *authority, struct error *error)
+{
+    struct issuer_rows all = {0};
+    bool ok = issuers_all(authority->store, &all, error);
+
+    while (ok && responder->count < all.count)
+        ok = learn_issuer(responder, authority, &all.items[responder->count], error);
+    free(all.items);
+    return ok;
+}
+
+static bool search(const struct responder *responder, const struct configuration *configuration,
+                   const struct ocsp_request *request, struct known_issuer *found)
+{
+    for (size_t i = 0; i < request->count; i++) {
+        for (size_t j = 0; j < responder->count; j++) {
+            const struct known_issuer *issuer = &responder->issuers[j];
+            if (is_about(&request->questions[i], issuer) &&
+                configuration_policy(configuration, issuer->row.name)->ocsp) {
+                *found = *issuer;
+                return true;
+            }
+        }
+    }
+    return false;
+}
+
+static bool choose_issuer(struct responder *responder, struct authority *authority, const struct ocsp_request *request,
+                          struct known_issuer *issuer, bool *found, struct error *error)
+{
+    bool ok = true;
+
+    pthread_mutex_lock(&responder->lock);
+    *found = search(responder, &authority->configuration, request, issuer);
+    if (!*found) {
+        ok = learn_new_issuers(responder, authority, error);
+        *found = ok && search(responder, &authority->configuration, request, issuer);
+    }
+    pthread_mutex_unlock(&responder->lock);
+    return ok;
+}
+
+/* A certificate is revoked with any CA above it (RFC 6960 section 2.7). */
+static struct ocsp_answer revoked_answer(const struct record *record, const struct record *fallen_ca)
+{
+    if (record->revoked_at != 0)
+        return (struct ocsp_answer){OCSP_REVOKED, record->revoked_at, (enum crl_reason)record->revocation_reason};
+    return (struct ocsp_answer){OCSP_REVOKED, fallen_ca->revoked_at,
+                                revocation_reason_is_compromise(fallen_ca->revocation_reason) ? CRL_REASON_CA_COMPROMISE
+                                                                                              : CRL_REASON_UNSPECIFIED};
+}
+
+/* Comparing with the certificate's own bytes keeps another spelling of its serial from passing for it. */
+static bool judge(struct store *store, const struct certificate_id *question, const struct known_issuer *issuer,
+                  const struct record *fallen_ca, struct ocsp_answer *answer, struct error *error)
+{
+    struct record record = {0};
+    struct certificate certificate = {0};
+    char serial[SERIAL_TEXT_SIZE];
+
+    *answer = (struct ocsp_answer){.status = OCSP_UNKNOWN};
+    if (!is_about(question, issuer))
+        return true;
+
+    bool ok = records_find(store, serial_format(question->serial, serial), &record, error) ||
+              error->reason == REASON_NOT_FOUND;
+    if (ok && record.issuer_id == issuer->row.id && record.der.size > 0) {
+        ok = certificate_parse(buffer_bytes(&record.der), &certificate, error);
+        if (ok && bytes_equal(certificate.serial, question->serial))
+            *answer = record.revoked_at != 0 || fallen_ca->id != 0 ? revoked_answer(&record, fallen_ca)
+                                                                   : (struct ocsp_answer){.status = OCSP_GOOD};
+    }
+    certificate_free(&certificate);
+    record_free(&record);
+    return ok;
+}
+
+static bool judge_all(struct store *store, const struct known_issuer *issuer, struct ocsp_response *response,
+                      struct error *error)
+{
+    struct record fallen_ca = {0};
+    bool ok = revocations_find_on_path(store, issuer->row.certificate_id, &fallen_ca, error);
+
+    for (size_t i = 0; ok && i < response->request->count; i++)
+        ok = judge(store, &response->request->questions[i], issuer, &fallen_ca, &response->answers[i], error);
+    record_free(&fallen_ca);
+    return ok;
+}
+
+static bool answer_for(struct authority *authority, const struct known_issuer *issuer,
+                       const struct ocsp_request *request, int64_t now, struct buffer *der, struct error *error)
+{
+    struct store *store = authority->store;
+    struct ocsp_response response = {
+        .request = request, .this_update = now, .next_update = now + authority->configuration.list_max_age};
+    struct record signer = {0};
+    struct private_key key = {0};
+    bool ok = store_finish(store,
+                           store_begin(store, STORE_READ, error) && judge_all(store, issuer, &response, error) &&
+                               ocsp_signers_newest(store, issuer->row.id, &signer, error),
+                           error);
+
+    if (response.next_update > signer.not_after)
+        response.next_update = signer.not_after;
+    if (ok && record_status(&signer, now) != STATUS_VALID)
+        ocsp_write_failure(OCSP_TRY_LATER, der);
+    else
+        ok = ok && ocsp_signer_load_key(authority, &signer, &key, error) &&
+             ocsp_write_response(&response, &key, buffer_bytes(&signer.der), der, error);
+    key_free(&key);
+    record_free(&signer);
+    return ok;
+}
+
+bool responder_answer(struct responder *responder, struct authority *authority, struct bytes request, int64_t now,
+                      struct buffer *der, struct error *error)
+{
+    struct ocsp_request parsed;
+    struct known_issuer issuer;
+    bool found;
+
+    if (!ocsp_request_read(request, &parsed)) {
+        ocsp_write_failure(OCSP_MALFORMED_REQUEST, der);
+        return buffer_check(der, error);
+    }
+    if (!choose_issuer(responder, authority, &parsed, &issuer, &found, error))
+        return false;
+    if (!found)
+        ocsp_write_failure(OCSP_UNAUTHORIZED, der);
+    return (!found || answer_for(authority, &issuer, &parsed, now, der, error)) && buffer_check(der, error);
+}
+
+void responder_init(struct responder *responder)
+{
+    *responder = (struct responder){0};
+    pthread_mutex_init(&responder->lock, NULL);
+}
+
+void responder_free(struct responder *responder)
+{
+    pthread_mutex_destroy(&responder->lock);
+    free(responder->issuers);
+}

@@ -1,0 +1,44 @@
+/* An operator's request to revoke: which certificates it means, and what became of each. */
+#pragma once
+
+#include "ca/revoke/revoke.h"
+
+/* Any of the three ways to name certificates. */
+struct selection {
+    struct record_ids named;
+    char key_id[SHA256_TEXT_SIZE]; /* or empty */
+    const char *holder;            /* or NULL */
+    enum crl_reason reason;
+};
+
+struct revoked {
+    int64_t id;
+    bool changed;
+    int64_t crl_number; /* its issuer's at the time: any later CRL has the revocation */
+};
+
+/* Start from {0}. */
+struct revoked_set {
+    struct revoked *items; /* what was selected and what had to go with it, oldest first */
+    size_t count;
+    struct strings warnings;
+};
+
+/*
+ * Within a write transaction: revokes them all. A holder's certificates do not include those that the CA itself runs
+ * on. No verifier checks a root against a CRL, so revoking one revokes what it signed.
+ */
+MUST_CHECK bool selection_revoke(struct authority *authority, const struct selection *selection, int64_t now,
+                                 struct revoked_set *set, struct error *error);
+
+enum visibility {
+    VISIBILITY_PUBLISHED, /* the CRL that the certificate names has it */
+    VISIBILITY_WAITING,   /* that CRL is ours, and waits for its issuer's key */
+    VISIBILITY_ELSEWHERE, /* someone else signs that CRL, and has to be told */
+};
+
+MUST_CHECK bool revoked_visibility(struct store *store, const struct revoked *revoked, const struct record *record,
+                                   const struct certificate *certificate, enum visibility *visibility,
+                                   struct error *error);
+
+void revoked_set_free(struct revoked_set *set);

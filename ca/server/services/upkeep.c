@@ -1,0 +1,141 @@
+/* Signing CRLs and renewing OCSP signers when they are due, for each issuer whose key the server can open. */
+#include <stdlib.h>
+#include <time.h>
+
+#include "ca/ocsp/signer.h"
+#include "ca/revoke/crl_refresh.h"
+#include "ca/server/service.h"
+#include "tnlist/base/array.h"
+#include "tnlist/base/timestamp.h"
+
+/* A key that does not open is tried seldom: a wrong password is slow to find out, and fills the log. */
+#define KEY_RETRY_SECONDS SECONDS_PER_HOUR
+#define RETRY_SECONDS INT64_C(10)
+
+enum {
+    ISSUERS_PER_SECOND = 50 /* with more, the rounds are that much further apart */
+};
+
+struct pause {
+    int64_t until;
+    bool was_offline; /* it ends early when the key comes back */
+};
+
+struct upkeep {
+    const struct service_host *host;
+    struct keyring keyring;
+    struct pause *pauses; /* for each issuer, in the order of a round */
+    size_t pause_count;
+    int64_t next_round;
+};
+
+struct round {
+    struct upkeep *upkeep;
+    struct authority *authority;
+    int64_t now;
+    size_t visited;
+};
+
+static bool keep_crl(struct round *round, struct issuer *issuer, const struct crl_row *crl, struct error *error)
+{
+    char until[TIMESTAMP_TEXT_SIZE];
+
+    return !crl_is_due(issuer, crl, round->now) ||
+           crl_refresh(round->authority, issuer, &round->upkeep->keyring, time(NULL), error) ||
+           fail_in(error, "warning: the CRL of issuer \"%s\" %s %s, and needs `stirca crl`", issuer->label,
+                   crl->outdated ? "lacks a revocation since" : "is good only until",
+                   timestamp_format(crl->outdated ? crl->this_update : crl->next_update, until));
+}
+
+static bool keep_signer(struct round *round, struct issuer *issuer, struct error *error)
+{
+    struct record signer = {0};
+    enum ocsp_signer_state state;
+    bool ok = ocsp_signer_state(round->authority, issuer, round->now, &signer, &state, error) &&
+              (state < OCSP_SIGNER_DUE ||
+               ocsp_signer_renew(round->authority, issuer, &round->upkeep->keyring, 0, time(NULL), error));
+
+    record_free(&signer);
+    return ok || fail_in(error, "warning: issuer \"%s\" needs `stirca ocsp renew`", issuer->label);
+}
+
+static struct pause *next_pause(struct round *round)
+{
+    struct upkeep *upkeep = round->upkeep;
+
+    if (round->visited == upkeep->pause_count) {
+        struct pause *pauses = array_grow(upkeep->pauses, upkeep->pause_count, sizeof *pauses);
+        if (pauses == NULL)
+            return NULL;
+        upkeep->pauses = pauses;
+        pauses[upkeep->pause_count++] = (struct pause){0};
+    }
+    return &upkeep->pauses[round->visited++];
+}
+
+static bool keep_issuer(void *context, struct issuer *issuer, const struct crl_row *crl, struct error *error)
+{
+    struct round *round = context;
+    struct pause *pause = next_pause(round);
+    bool is_online = issuer_key_is_online(round->authority, issuer);
+
+    if (pause == NULL)
+        return fail_memory(error);
+    if (round->now < pause->until && !(pause->was_offline && is_online))
+        return true;
+    if (keep_crl(round, issuer, crl, error) && keep_signer(round, issuer, error)) {
+        *pause = (struct pause){0};
+        return true;
+    }
+    round->upkeep->host->log(error->message);
+    *pause = (struct pause){round->now + (error->reason == REASON_STORE_ERROR ? RETRY_SECONDS : KEY_RETRY_SECONDS),
+                            !is_online};
+    return true;
+}
+
+static void tick(void *state, int64_t now)
+{
+    struct upkeep *upkeep = state;
+    struct round round = {.upkeep = upkeep, .now = now};
+    struct error error;
+
+    if (now < upkeep->next_round)
+        return;
+
+    bool ok = pool_borrow(upkeep->host->pool, &round.authority, &error);
+    if (ok) {
+        ok = crl_each_issuer(round.authority, keep_issuer, &round, &error);
+        pool_give_back(upkeep->host->pool, round.authority);
+    }
+    if (!ok)
+        upkeep->host->log(error.message);
+    upkeep->next_round = now + (ok ? (int64_t)(round.visited / ISSUERS_PER_SECOND) : RETRY_SECONDS);
+}
+
+/* The first round comes before the first request. */
+static bool start(const struct service_host *host, struct service_routes *routes, void **state, struct error *error)
+{
+    struct upkeep *upkeep = calloc(1, sizeof *upkeep);
+
+    (void)routes;
+    *state = upkeep;
+    if (upkeep == NULL)
+        return fail_memory(error);
+    upkeep->host = host;
+    upkeep->keyring.passwords = host->passwords;
+    tick(upkeep, time(NULL));
+    return true;
+}
+
+static void stop(void *state)
+{
+    struct upkeep *upkeep = state;
+
+    if (upkeep != NULL) {
+        keyring_free(&upkeep->keyring);
+        free(upkeep->pauses);
+    }
+    free(upkeep);
+}
+
+const struct service service_upkeep = {.start = start, .tick = tick, .stop = stop};
