@@ -99,7 +99,9 @@ static bool check_issuer(void *context, struct issuer *issuer, const struct crl_
     if (!judge_issuer(visit, issuer, &finding, &until, &is_revoked, error))
         return false;
 
-    bool crl_matters = issuer_signs_crls(issuer) && (crl->outdated || (!is_revoked && survey->now <= until));
+    /* Once an issuer is revoked, the CRL above it speaks for all that it signed. A root has none above it. */
+    bool crl_matters = issuer_signs_crls(issuer) &&
+                       (is_revoked ? crl->outdated && issuer_is_root(issuer) : crl->outdated || survey->now <= until);
     return report(survey, "issuer", issuer->label, finding, until, error) &&
            (!crl_matters || report(survey, "crl", issuer->label, crl_findings[crl_state_at(crl, survey->now)],
                                    crl->next_update, error)) &&

@@ -92,6 +92,10 @@ static bool revoke_selected(struct job *job, struct error *error)
         int64_t id = job->selected.items[i];
         ok = revoke_record(job->authority, id, job->revocation, job->revocation.time, &job->changed, error) &&
              records_get(job->authority->store, id, &job->record, error) &&
+             (job->record.kind != KIND_OCSP ||
+              add_warning(job->warnings, error,
+                          "OCSP clients do not check a signer's revocation (RFC 6960 section 4.2.2.2.1); if its key "
+                          "was stolen, only revoking its issuer stops them from believing it")) &&
              (job->record.kind != KIND_ROOT || revoke_below_root(job, id, error));
     }
     return ok;

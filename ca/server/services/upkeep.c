@@ -43,8 +43,8 @@ static bool keep_crl(struct round *round, struct issuer *issuer, const struct cr
     return !crl_is_due(issuer, crl, round->now) ||
            crl_refresh(round->authority, issuer, &round->upkeep->keyring, time(NULL), error) ||
            fail_in(error, "warning: the CRL of issuer \"%s\" %s %s, and needs `stirca crl`", issuer->label,
-                   crl->outdated ? "lacks a revocation since" : "is good only until",
-                   timestamp_format(crl->outdated ? crl->this_update : crl->next_update, until));
+                   crl->outdated ? "lacks a revocation, lapses at" : "lapses at",
+                   timestamp_format(crl->next_update, until));
 }
 
 static bool keep_signer(struct round *round, struct issuer *issuer, struct error *error)
