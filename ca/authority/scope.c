@@ -25,6 +25,16 @@ static bool ancestor_scope(struct authority *authority, const struct issuer *iss
     return ok;
 }
 
+static bool read_inventories(struct store *store, const struct strings *spcs, const struct tn_set *wanted,
+                             struct spc_map *inventories, struct error *error)
+{
+    bool ok = true;
+
+    for (size_t i = 0; ok && wanted->count > 0 && i < spcs->count; i++)
+        ok = inventory_read(store, spcs->items[i], wanted, inventories, error);
+    return ok;
+}
+
 /* Numbers that only an SPC without an inventory could cover pass as `undecided`, and `error` then lists them. */
 static bool check_ancestor(struct authority *authority, const struct issuer *issuer, size_t index,
                            const struct tn_list *scope, bool *undecided, struct error *error)
@@ -33,10 +43,9 @@ static bool check_ancestor(struct authority *authority, const struct issuer *iss
     struct spc_map inventory = {0};
     const struct tn_list *list;
     char name[NAME_TEXT_SIZE];
-    bool ok = ancestor_scope(authority, issuer, index, &scope->numbers, &part, &list, error);
+    bool ok = ancestor_scope(authority, issuer, index, &scope->numbers, &part, &list, error) &&
+              read_inventories(authority->store, &list->spcs, &scope->numbers, &inventory, error);
 
-    for (size_t i = 0; ok && scope->numbers.count > 0 && i < list->spcs.count; i++)
-        ok = inventory_read(authority->store, list->spcs.items[i], &scope->numbers, &inventory, error);
     *undecided = false;
     if (ok && !encompass_check(scope, list, name_brief(&issuer->path.items[index].subject, name), &inventory, error)) {
         *undecided = error->reason == REASON_SCOPE_UNKNOWN;
@@ -83,6 +92,41 @@ bool scope_check_encompassed(struct authority *authority, const struct issuer *i
         is_nearest = false;
     }
     return true;
+}
+
+bool scope_ancestor_has_spc(struct authority *authority, const struct issuer *issuer, size_t index, const char *spc,
+                            bool *has_spc, struct error *error)
+{
+    struct tn_list part = {0};
+    const struct tn_list *list = &part;
+    bool ok = ancestor_scope(authority, issuer, index, &(struct tn_set){0}, &part, &list, error);
+
+    *has_spc = tn_list_has_spc(list, spc);
+    tn_list_free(&part);
+    return ok;
+}
+
+bool scope_find_uncovered(struct authority *authority, const struct issuer *issuer, size_t index,
+                          const struct tn_list *scope, struct tn_list *uncovered, bool *is_undecided,
+                          struct error *error)
+{
+    struct tn_list part = {0};
+    struct spc_map inventory = {0};
+    const struct tn_list *list;
+    bool ok = ancestor_scope(authority, issuer, index, &scope->numbers, &part, &list, error) &&
+              tn_list_combine(scope, TN_DIFFERENCE, list, uncovered, error) &&
+              read_inventories(authority->store, &list->spcs, &uncovered->numbers, &inventory, error);
+
+    for (size_t i = 0; ok && i < inventory.count; i++) {
+        struct tn_set rest = {0};
+        ok = tn_set_subtract(&uncovered->numbers, &inventory.entries[i].numbers, &rest, error);
+        tn_set_free(&uncovered->numbers);
+        uncovered->numbers = rest;
+    }
+    *is_undecided = ok && uncovered->numbers.count > 0 && inventory.count < list->spcs.count;
+    spc_map_free(&inventory);
+    tn_list_free(&part);
+    return ok;
 }
 
 bool scope_check_unheld(struct authority *authority, const struct issuer *issuer, const struct tn_set *numbers,

@@ -1,55 +1,82 @@
 #include "ca/store/lists.h"
 
-#include "ca/store/range_scan.h"
+#include "ca/store/range_table.h"
 #include "tnlist/base/der.h"
+#include "tnlist/base/file.h"
+#include "tnlist/base/limits.h"
 #include "tnlist/codec.h"
 
+/* The most DER that a stored entry can take. */
 enum {
-    BITS_PER_SPAN = 4,
-    WIDEST_SPAN = 13, /* 10^15 has that many hexadecimal digits */
+    LARGEST_SPC = LIMIT_SPC_LENGTH + 4,
+    LARGEST_NUMBER = TN_MAX_LENGTH + 4,
+    LARGEST_RANGE = TN_MAX_LENGTH + 15,
+    LARGEST_REST = 6 + TN_MAX_LENGTH * LARGEST_NUMBER, /* the header, and each length's all-nines number apart */
 };
 
-#define SELECT_CURRENT_RANGES                                                                                          \
-    "SELECT first_number, last_number FROM list_ranges"                                                                \
-    " WHERE last_number >= $1 AND list_id = $2 AND removed_in IS NULL ORDER BY last_number"
-
-static int64_t span_of(struct tn_range range)
+static bool insert_range(const struct range_table *table, struct tn_range range, struct error *error)
 {
-    int64_t span = 0;
-
-    for (uint64_t width = range.last - range.first; width > 0; width >>= BITS_PER_SPAN)
-        span++;
-    return span;
+    return store_execute(
+        table->store,
+        "INSERT INTO list_ranges (list_id, last_number, added_in, first_number, span) VALUES ($1, $2, $3, $4, $5)",
+        VALUES(table->owner, integer_value((int64_t)range.last), integer_value(table->version),
+               integer_value((int64_t)range.first), integer_value(range_span(range))),
+        error);
 }
 
-static bool add_entries(struct store *store, int64_t id, int64_t version, const struct tn_list *list,
-                        struct error *error)
+static bool retire_range(const struct range_table *table, struct tn_range range, struct error *error)
+{
+    return store_execute(
+        table->store,
+        "UPDATE list_ranges SET removed_in = $3 WHERE list_id = $1 AND last_number = $2 AND removed_in IS NULL",
+        VALUES(table->owner, integer_value((int64_t)range.last), integer_value(table->version)), error);
+}
+
+static struct range_table table_of(struct store *store, int64_t id)
+{
+    return (struct range_table){
+        .store = store,
+        .select = "SELECT first_number, last_number FROM list_ranges"
+                  " WHERE last_number >= $1 AND list_id = $2 AND removed_in IS NULL ORDER BY last_number",
+        .owner = integer_value(id),
+        .version = 1,
+        .insert = insert_range,
+        .retire = retire_range,
+    };
+}
+
+static bool execute_for_spcs(const struct range_table *table, const char *sql, const struct strings *spcs,
+                             struct error *error)
 {
     bool ok = true;
 
-    for (size_t i = 0; ok && i < list->spcs.count; i++)
-        ok = store_execute(store, "INSERT INTO list_spcs (list_id, spc, added_in) VALUES ($1, $2, $3)",
-                           VALUES(integer_value(id), text_value(list->spcs.items[i]), integer_value(version)), error);
-    for (size_t i = 0; ok && i < list->numbers.count; i++) {
-        struct tn_range range = list->numbers.ranges[i];
-        ok = store_execute(
-            store,
-            "INSERT INTO list_ranges (list_id, last_number, added_in, first_number, span) VALUES ($1, $2, $3, $4, $5)",
-            VALUES(integer_value(id), integer_value((int64_t)range.last), integer_value(version),
-                   integer_value((int64_t)range.first), integer_value(span_of(range))),
-            error);
-    }
+    for (size_t i = 0; ok && i < spcs->count; i++)
+        ok = store_execute(table->store, sql,
+                           VALUES(table->owner, text_value(spcs->items[i]), integer_value(table->version)), error);
     return ok;
+}
+
+static bool begin_version(const struct range_table *table, int64_t time, const struct strings *added_spcs,
+                          struct error *error)
+{
+    return store_execute(table->store, "INSERT INTO list_versions (list_id, version, created_at) VALUES ($1, $2, $3)",
+                         VALUES(table->owner, integer_value(table->version), integer_value(time)), error) &&
+           execute_for_spcs(table, "INSERT INTO list_spcs (list_id, spc, added_in) VALUES ($1, $2, $3)", added_spcs,
+                            error);
 }
 
 bool lists_add(struct store *store, const struct tn_list *list, const char *name, const char *url, int64_t now,
                int64_t *id, struct error *error)
 {
-    return store_select_integer(store, "INSERT INTO lists (name, url, version) VALUES ($1, $2, 1) RETURNING id",
-                                VALUES(text_value(name), text_value(url)), id, error) &&
-           store_execute(store, "INSERT INTO list_versions (list_id, version, created_at) VALUES ($1, 1, $2)",
-                         VALUES(integer_value(*id), integer_value(now)), error) &&
-           add_entries(store, *id, 1, list, error);
+    if (!store_select_integer(store, "INSERT INTO lists (name, url, version) VALUES ($1, $2, 1) RETURNING id",
+                              VALUES(text_value(name), text_value(url)), id, error))
+        return false;
+
+    const struct range_table table = table_of(store, *id);
+    bool ok = begin_version(&table, now, &list->spcs, error);
+    for (size_t i = 0; ok && i < list->numbers.count; i++)
+        ok = insert_range(&table, list->numbers.ranges[i], error);
+    return ok;
 }
 
 bool lists_find(struct store *store, const char *name, int64_t *id, int64_t *version, struct error *error)
@@ -60,6 +87,16 @@ bool lists_find(struct store *store, const char *name, int64_t *id, int64_t *ver
 
     *id = found ? rows_integer(&rows, 0) : 0;
     *version = found ? rows_integer(&rows, 1) : 0;
+    return rows_end(&rows);
+}
+
+bool lists_name(struct store *store, int64_t id, char *name, size_t size, struct error *error)
+{
+    struct rows rows = rows_select(store, "SELECT name FROM lists WHERE id = $1", VALUES(integer_value(id)), error);
+
+    *name = '\0';
+    if (rows_next(&rows))
+        rows_text(&rows, 0, name, size);
     return rows_end(&rows);
 }
 
@@ -74,20 +111,12 @@ static bool read_spcs(struct store *store, int64_t id, struct strings *spcs, str
     return rows_end(&rows);
 }
 
-static bool scan_current(struct store *store, int64_t id, const struct tn_set *wanted, range_visitor *visit,
-                         void *context, struct error *error)
-{
-    struct tn_range every_number = {0, INT64_MAX};
-    struct value values[] = {integer_value(0), integer_value(id), {.type = VALUE_END}};
-    struct range_scan scan = {.sql = SELECT_CURRENT_RANGES, .values = values, .visit = visit, .context = context};
-
-    return range_scan_run(store, &scan, wanted != NULL ? wanted : &(struct tn_set){&every_number, 1}, error);
-}
-
 bool lists_read(struct store *store, int64_t id, const struct tn_set *wanted, struct tn_list *list, struct error *error)
 {
+    const struct range_table table = table_of(store, id);
+
     return read_spcs(store, id, &list->spcs, error) &&
-           scan_current(store, id, wanted, range_collect, &list->numbers, error);
+           range_table_scan(&table, wanted, range_collect, &list->numbers, error);
 }
 
 static bool encode_range(void *der, struct tn_range range, struct rows *rows, struct error *error)
@@ -99,6 +128,7 @@ static bool encode_range(void *der, struct tn_range range, struct rows *rows, st
 
 bool lists_encode(struct store *store, int64_t id, struct buffer *der, struct error *error)
 {
+    const struct range_table table = table_of(store, id);
     struct strings spcs = {0};
     size_t entries = der_open(der, DER_SEQUENCE);
     bool ok = read_spcs(store, id, &spcs, error);
@@ -109,9 +139,99 @@ bool lists_encode(struct store *store, int64_t id, struct buffer *der, struct er
         der_close(der, entry);
     }
     strings_free(&spcs);
-    ok = ok && scan_current(store, id, NULL, encode_range, der, error);
+    ok = ok && range_table_scan(&table, NULL, encode_range, der, error);
     der_close(der, entries);
     return ok && buffer_check(der, error);
+}
+
+static bool compare_spcs(const struct tn_list *stored, enum change_kind kind, const struct tn_list *given,
+                         struct change *change, struct error *error)
+{
+    if (kind == CHANGE_REMOVE)
+        return tn_list_combine(stored, TN_INTERSECTION, given, &change->removed, error);
+    return tn_list_combine(given, TN_DIFFERENCE, stored, &change->added, error) &&
+           (kind == CHANGE_ADD || tn_list_combine(stored, TN_DIFFERENCE, given, &change->removed, error));
+}
+
+bool lists_compare(struct store *store, int64_t id, enum change_kind kind, const struct tn_list *given,
+                   struct change *change, struct error *error)
+{
+    const struct range_table table = table_of(store, id);
+    struct tn_list stored = {0};
+    bool ok = read_spcs(store, id, &stored.spcs, error) &&
+              compare_spcs(&stored, kind, &(struct tn_list){.spcs = given->spcs}, change, error) &&
+              range_table_compare(&table, kind, &given->numbers, change, error);
+
+    tn_list_free(&stored);
+    return ok;
+}
+
+/* It reads no further than the first number that stays. */
+bool lists_would_empty(struct store *store, int64_t id, const struct change *change, bool *would_empty,
+                       struct error *error)
+{
+    const struct value values[] = {integer_value(0), integer_value(id), {.type = VALUE_END}};
+    struct strings spcs = {0};
+    bool ok = read_spcs(store, id, &spcs, error);
+
+    *would_empty = tn_list_is_empty(&change->added) && spcs.count == change->removed.spcs.count;
+    strings_free(&spcs);
+    if (!ok)
+        return false;
+
+    struct rows rows = rows_select(store, table_of(store, id).select, values, error);
+    while (*would_empty && rows_next(&rows)) {
+        struct tn_range range = range_of_row(&rows);
+        *would_empty = tn_set_within(&(struct tn_set){&range, 1}, &change->removed.numbers);
+    }
+    return rows_end(&rows);
+}
+
+/* Only a list that may be near the limit is encoded to find out. */
+static bool check_size(struct store *store, int64_t id, struct error *error)
+{
+    struct buffer der = {0};
+    char limit[SIZE_TEXT_SIZE];
+    int64_t most;
+
+    if (!store_select_integer(store,
+                              "SELECT (SELECT count(*) FROM list_spcs WHERE list_id = $1) * $2 + (SELECT coalesce(sum("
+                              " CASE WHEN span = 0 THEN $3 + 0 ELSE $4 + 0 END), 0) FROM list_ranges"
+                              " WHERE list_id = $1 AND removed_in IS NULL)",
+                              VALUES(integer_value(id), integer_value(LARGEST_SPC), integer_value(LARGEST_NUMBER),
+                                     integer_value(LARGEST_RANGE)),
+                              &most, error))
+        return false;
+
+    bool ok = (size_t)most + LARGEST_REST <= LIMIT_TN_LIST_SIZE ||
+              (lists_encode(store, id, &der, error) &&
+               (der.size <= LIMIT_TN_LIST_SIZE ||
+                fail(error, REASON_REQUEST_INVALID,
+                     "the TN list would take %zu bytes, past a verifier's limit of %s; give some of the numbers to "
+                     "another certificate",
+                     der.size, size_format(LIMIT_TN_LIST_SIZE, limit))));
+    buffer_free(&der);
+    return ok;
+}
+
+bool lists_apply(struct store *store, int64_t id, const struct change *change, int64_t now, int64_t *version,
+                 struct error *error)
+{
+    struct range_table table = table_of(store, id);
+    int64_t previous_time;
+    bool has_inserted;
+    bool ok = store_select_integer(store, "UPDATE lists SET version = version + 1 WHERE id = $1 RETURNING version",
+                                   VALUES(table.owner), &table.version, error) &&
+              store_select_integer(store, "SELECT created_at FROM list_versions WHERE list_id = $1 AND version = $2",
+                                   VALUES(table.owner, integer_value(table.version - 1)), &previous_time, error);
+
+    *version = table.version;
+    return ok && begin_version(&table, now > previous_time ? now : previous_time, &change->added.spcs, error) &&
+           execute_for_spcs(
+               &table, "UPDATE list_spcs SET removed_in = $3 WHERE list_id = $1 AND spc = $2 AND removed_in IS NULL",
+               &change->removed.spcs, error) &&
+           range_table_apply(&table, change, &has_inserted, error) &&
+           ((!has_inserted && change->added.spcs.count == 0) || check_size(store, id, error));
 }
 
 struct overlap {
@@ -128,13 +248,16 @@ static bool note_overlap(void *context, struct tn_range range, struct rows *rows
 {
     struct overlap *overlap = context;
     const struct overlap_query *query = overlap->query;
-    int64_t list_id = rows_integer(rows, 2);
+    int64_t list_id = rows_integer(rows, COLUMN_LIST_ID);
 
+    if (rows_integer(rows, COLUMN_REMOVED_IN) != 0)
+        return true;
     if (list_id != overlap->last_list_id &&
         !store_select_integer(overlap->store,
                               "SELECT c.id FROM certificates c JOIN issuers i ON i.id = c.issuer_id"
                               " JOIN certificates parent ON parent.id = i.certificate_id"
-                              " WHERE c.list_id = $1 AND i.name = $2 AND c.holder <> $3 AND c.not_after >= $4"
+                              " WHERE c.list_id = $1 AND i.name = $2 AND c.not_after >= $4"
+                              " AND coalesce(c.holder <> $3, TRUE)" /* an unnamed holder is another */
                               " AND c.revoked_at IS NULL AND parent.revoked_at IS NULL AND c.kind <> 'root' LIMIT 1",
                               VALUES(integer_value(list_id), text_value(query->issuer_name), text_value(query->holder),
                                      integer_value(query->now)),
@@ -151,20 +274,8 @@ bool lists_find_overlap(struct store *store, const struct overlap_query *query, 
                         struct tn_set *held, int64_t *certificate_id, struct error *error)
 {
     struct overlap overlap = {.store = store, .query = query, .numbers = numbers, .held = held};
-    bool ok = true;
+    bool ok = range_scan_all_lists(store, numbers, note_overlap, &overlap, error);
 
-    for (int64_t span = 0; ok && span <= WIDEST_SPAN; span++) {
-        struct value values[] = {integer_value(0), integer_value(span), {.type = VALUE_END}};
-        struct range_scan scan = {
-            .sql = "SELECT first_number, last_number, list_id FROM list_ranges"
-                   " WHERE last_number >= $1 AND span = $2 AND removed_in IS NULL ORDER BY last_number",
-            .values = values,
-            .reach = (UINT64_C(1) << (BITS_PER_SPAN * span)) - 1,
-            .visit = note_overlap,
-            .context = &overlap,
-        };
-        ok = range_scan_run(store, &scan, numbers, error);
-    }
     tn_set_normalize(held);
     *certificate_id = overlap.certificate_id;
     return ok;

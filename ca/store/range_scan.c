@@ -1,7 +1,9 @@
 #include "ca/store/range_scan.h"
 
 enum {
-    MISSES_BEFORE_JUMP = 8
+    MISSES_BEFORE_JUMP = 8,
+    BITS_PER_SPAN = 4,
+    WIDEST_SPAN = 13, /* 10^15 has that many hexadecimal digits */
 };
 
 /* The number of wanted ranges that begin at or before `number`. */
@@ -28,7 +30,7 @@ static bool read_stretch(struct store *store, const struct range_scan *scan, con
 
     struct rows rows = rows_select(store, scan->sql, scan->values, error);
     for (unsigned int misses = 0; rows_next(&rows);) {
-        struct tn_range range = {(tn_t)rows_integer(&rows, 0), (tn_t)rows_integer(&rows, 1)};
+        struct tn_range range = range_of_row(&rows);
         size_t begun = count_begun(wanted, range.last);
         tn_t latest = wanted->ranges[begun - 1].last;
         if (latest >= range.first) {
@@ -55,4 +57,39 @@ bool range_collect(void *set, struct tn_range range, struct rows *rows, struct e
 {
     (void)rows;
     return tn_set_add(set, range, error);
+}
+
+struct tn_range range_of_row(struct rows *rows)
+{
+    return (struct tn_range){(tn_t)rows_integer(rows, 0), (tn_t)rows_integer(rows, 1)};
+}
+
+int64_t range_span(struct tn_range range)
+{
+    int64_t span = 0;
+
+    for (uint64_t width = range.last - range.first; width > 0; width >>= BITS_PER_SPAN)
+        span++;
+    return span;
+}
+
+/* Retired rows are selected too: were they filtered out here, one step could run on through millions of them. */
+bool range_scan_all_lists(struct store *store, const struct tn_set *wanted, range_visitor *visit, void *context,
+                          struct error *error)
+{
+    bool ok = true;
+
+    for (int64_t span = 0; ok && span <= WIDEST_SPAN; span++) {
+        struct value values[] = {integer_value(0), integer_value(span), {.type = VALUE_END}};
+        struct range_scan scan = {
+            .sql = "SELECT first_number, last_number, list_id, added_in, removed_in FROM list_ranges"
+                   " WHERE last_number >= $1 AND span = $2 ORDER BY last_number",
+            .values = values,
+            .reach = (UINT64_C(1) << (BITS_PER_SPAN * span)) - 1,
+            .visit = visit,
+            .context = context,
+        };
+        ok = range_scan_run(store, &scan, wanted, error);
+    }
+    return ok;
 }

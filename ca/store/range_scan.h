@@ -25,3 +25,22 @@ MUST_CHECK bool range_scan_run(struct store *store, const struct range_scan *sca
 
 /* A visitor whose context is a `struct tn_set` to add to. */
 MUST_CHECK bool range_collect(void *set, struct tn_range range, struct rows *rows, struct error *error);
+
+/* From the first two columns. */
+struct tn_range range_of_row(struct rows *rows);
+
+/* The `span` of a list's range, under which it is indexed by number. */
+int64_t range_span(struct tn_range range);
+
+/*
+ * Visits the ranges of every list and version that meet `wanted`, the narrow ones first. Their further columns are
+ * these.
+ */
+enum {
+    COLUMN_LIST_ID = 2,
+    COLUMN_ADDED_IN,
+    COLUMN_REMOVED_IN
+};
+
+MUST_CHECK bool range_scan_all_lists(struct store *store, const struct tn_set *wanted, range_visitor *visit,
+                                     void *context, struct error *error);

@@ -1,0 +1,26 @@
+/* A set of numbers that is stored a range to a row, in normal form, for the files of this folder. */
+#pragma once
+
+#include "ca/store/change.h"
+#include "ca/store/range_scan.h"
+
+struct range_table {
+    struct store *store;
+    const char *select; /* the set's ranges, as a range_scan wants them; $2 is the owner */
+    struct value owner;
+    int64_t version; /* that is being written, where there are versions */
+    bool (*insert)(const struct range_table *table, struct tn_range range, struct error *error);
+    bool (*retire)(const struct range_table *table, struct tn_range range, struct error *error);
+};
+
+/* Visits the ranges that meet `wanted`, whole and in order. NULL wants all. */
+MUST_CHECK bool range_table_scan(const struct range_table *table, const struct tn_set *wanted, range_visitor *visit,
+                                 void *context, struct error *error);
+
+/* Fills in the numbers of an empty change. The stored set is streamed, and only a replacement reads all of it. */
+MUST_CHECK bool range_table_compare(const struct range_table *table, enum change_kind kind, const struct tn_set *given,
+                                    struct change *change, struct error *error);
+
+/* Rewrites only the rows that the change cuts or joins. `has_inserted` is false if rows were only retired. */
+MUST_CHECK bool range_table_apply(const struct range_table *table, const struct change *change, bool *has_inserted,
+                                  struct error *error);
