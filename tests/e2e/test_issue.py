@@ -73,7 +73,7 @@ class Init(CaTest):
         (point,) = self.certificate("sp.pem").extensions.get_extension_for_class(x509.CRLDistributionPoints).value
         self.assertIn("CN=STI-PA CRL", point.crl_issuer[0].value.rfc4514_string())
         self.assert_fails("policy-forbids", "exactly one SPC", *self.issue_words("other", "--spc", "123A", *BANK))
-        self.assert_fails("lint-failed", "A-Z", *self.issue_words("other", "--spc", "12ab"))
+        self.assert_fails("lint-failed", "capital letters", *self.issue_words("other", "--spc", "12ab"))
         self.add_issuer("carrier", "--spc", "123A")
         self.delegate("bank", *BANK, "--vouch", "contract 7")
         self.assertNotIn("SHAKEN", self.certificate("bank.pem").subject.rfc4514_string())

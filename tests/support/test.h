@@ -1,10 +1,14 @@
 /* What every Check suite uses. A file named *_test.c is one program, and ends with TEST_SUITE. */
 #pragma once
 
-#include <check.h>
-#undef fail /* a deprecated macro of Check's, whose name is ours */
-
 #include "tnlist/base/buffer.h"
+
+/* Check has a deprecated macro by the name of ours. */
+#pragma push_macro("fail")
+#undef fail
+#include <check.h>
+#undef fail
+#pragma pop_macro("fail")
 
 /* Pass `&error` to the code under test; the assertions below read it. Each test runs in its own process. */
 extern struct error error;
