@@ -74,7 +74,7 @@ static bool revoke_below_root(struct job *job, int64_t root_id, struct error *er
         revocation.reason = CRL_REASON_CESSATION_OF_OPERATION;
     for (size_t i = 0; ok && i < children.count; i++)
         ok = records_get(job->authority->store, children.items[i], &job->record, error) &&
-             (job->record.imported ||
+             (job->record.imported || job->record.kind == KIND_AUDIT || job->record.kind == KIND_OCSP ||
               (revoke_record(job->authority, children.items[i], revocation, revocation.time, &job->changed, error) &&
                record_ids_add(&job->selected, children.items[i], error)));
     free(children.items);

@@ -26,7 +26,8 @@ struct revoked_set {
 
 /*
  * Within a write transaction: revokes them all. A holder's certificates do not include those that the CA itself runs
- * on. No verifier checks a root against a CRL, so revoking one revokes what it signed.
+ * on. No verifier checks a root against a CRL, so revoking one revokes what it signed, except the certificates that
+ * seal the log and answer OCSP, which are needed to tell of it.
  */
 MUST_CHECK bool selection_revoke(struct authority *authority, const struct selection *selection, int64_t now,
                                  struct revoked_set *set, struct error *error);

@@ -28,7 +28,8 @@ class Ocsp(RevokingTest):
         return re.findall(r": (good|revoked|unknown)$", done.out, re.MULTILINE)
 
     def question(self, *flags):
-        self.run_tool("openssl", "ocsp", *(flags or ("-issuer", "carrier.pem", "-cert", "bank.pem")), "-reqout", "q.der")
+        flags = flags or ("-issuer", "carrier.pem", "-cert", "bank.pem")
+        self.run_tool("openssl", "ocsp", *flags, "-reqout", "q.der")
         return self.read("q.der")
 
     def send(self, path="", body=None):

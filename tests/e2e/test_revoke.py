@@ -33,6 +33,8 @@ class Revoke(RevokingTest):
         self.run_tool("openssl", "pkey", "-in", "bank.key", "-outform", "DER", "-out", "bank.der")
         for name in "bank.key", "bank.der", "bank.pub", "bank.csr", "bank.pem":
             self.assertEqual([line["serial"] for line in self.revoke("--key", name, "--dry-run")], [self.serial])
+        self.assert_fails("usage", "as a file", "revoke", "--dir", "ca", "--key", "-", stdin=self.read("bank.key"),
+                          status=2)
         self.assertEqual(self.statuses()[self.serial], "valid")
         self.assertEqual(self.entries("revoke"), [])
 
@@ -152,6 +154,7 @@ class Agreement(RevokingTest):
 
     def test_on_the_root(self):
         self.check(self.serial_of("root"), "cACompromise", [])
+        self.assertEqual(set(self.listed("root")), {self.serial_of("root"), self.serial_of("main")})
 
 
 class Shaken(RevokingTest):

@@ -108,9 +108,9 @@ static bool revoke_and_publish(struct revoking *revoking, struct error *error)
     size_t waiting = revoking->report.counts[VISIBILITY_WAITING];
     return waiting == 0 ||
            fail(error, REASON_KEY_ERROR,
-                "recorded but NOT published: no CRL has %zu revocation%s yet, so verifiers still accept "
-                "%s; run this again with the issuer's key (--issuer-key, --password-file), or `stirca crl`",
-                waiting, text_plural(waiting), waiting == 1 ? "the certificate" : "the certificates");
+                "recorded but NOT published: verifiers still accept %zu certificate%s that no CRL lists yet; run this "
+                "again with the issuer's key (--issuer-key, --password-file), or `stirca crl`",
+                waiting, text_plural(waiting));
 }
 
 static bool run(const struct arguments *arguments, struct error *error)

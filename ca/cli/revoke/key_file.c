@@ -8,6 +8,10 @@ static bool identify_private(const char *location, const struct password_source 
                              char key_id[SHA256_TEXT_SIZE], struct error *error)
 {
     struct private_key key = {0};
+
+    if (bytes_is(bytes_of(location), "-")) /* it was used up in finding out what it holds */
+        return fail(error, REASON_USAGE, "give a private key as a file, not on standard input");
+
     bool ok = key_load(location, passwords, &key, error) && record_key_id(&key.public_key, key_id, error);
 
     key_free(&key);
