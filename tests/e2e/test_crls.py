@@ -96,6 +96,18 @@ class Passwords(RevokingTest):
         self.serve(*password)
         self.assertEqual(self.listed("main"), {serial: None})
 
+    def test_a_wrong_pin_is_tried_once_for_all_issuers(self):
+        (self.folder / "tokens").mkdir()
+        self.write("softhsm.conf", f"directories.tokendir = {self.folder}/tokens\n")
+        self.environment["SOFTHSM2_CONF"] = str(self.folder / "softhsm.conf")
+        self.run_tool("softhsm2-util", "--init-token", "--free", "--label", "ca", "--pin", "1234", "--so-pin", "5678")
+        pin = "--pin-file", self.write("pin", "1234")
+        self.init("--root-key", "pkcs11:token=ca;object=root", "--main-key", "pkcs11:token=ca;object=main", *pin)
+        self.age_crls(200)
+        done = self.stirca("crl", "--dir", "ca", "--pin-file", self.write("wrong", "4321"), status=2)
+        self.assertEqual(["could lock the token" in line for line in done.err.splitlines()[:2]], [False, True])
+        self.assertEqual([line["issuer"] for line in self.json_lines("crl", "--dir", "ca", *pin)], ["root", "main"])
+
 
 class Status(RevokingTest):
     def at(self, days):
