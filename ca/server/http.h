@@ -1,14 +1,16 @@
-/* An HTTPS server on libmicrohttpd. Each connection has a thread, so a handler may block, and must be thread-safe. */
+/* An HTTP server on libmicrohttpd. Each connection has a thread, so a handler may block, and must be thread-safe. */
 #pragma once
 
 #include <microhttpd.h>
 
-#include "ca/server/listener.h"
+#include "ca/server/current.h"
+#include "ca/server/gate.h"
+#include "ca/server/metrics.h"
 #include "ca/server/tls_identity.h"
 
-#define HTTP_MOST_CONNECTIONS 900 /* within the usual limit of 1024 open files */
-#define HTTP_MOST_CONNECTIONS_PER_ADDRESS 300
-#define HTTP_IDLE_SECONDS 30
+#define HTTP_REQUEST_ID_HEADER "X-RequestID"
+#define HTTP_REQUEST_ID_SIZE 129
+#define HTTP_NOTE_SIZE 128
 
 enum http_method {
     HTTP_GET = 1, /* and HEAD */
@@ -21,6 +23,8 @@ struct http_request {
     const char *rest; /* of the path, after the route's */
     struct buffer body;
     unsigned int status; /* once answered */
+    char id[HTTP_REQUEST_ID_SIZE]; /* empty unless the server has `request_ids` */
+    char note[HTTP_NOTE_SIZE]; /* a handler's few words for the log line */
 };
 
 /* A handler answers and returns true. REASON_NOT_FOUND becomes 404; any other failure is logged, and becomes 503. */
@@ -34,24 +38,45 @@ struct http_route {
 /* All of it outlives the server. */
 struct http_options {
     const char *address;
-    struct tls_identity *tls;
+    struct current *tls; /* a tls_identity for each new connection; NULL for plain HTTP */
+    bool loopback_only;
     const char *path_prefix; /* dropped from a path that has it; a proxy may have done so already */
     const struct http_route *routes;
     size_t route_count;
+    struct gate_limits limits;
+    size_t most_body_bytes;
+    bool request_ids; /* echo the client's X-RequestID, or make one up */
+    bool logs_requests;
     void (*log)(const char *message);
+
+    /* Optional. Appends a JSON body, in place of plain text, for a refusal that is not a handler's. */
+    void (*write_refusal)(unsigned int status, const char *why, struct buffer *json);
 };
 
 struct http_server {
     const struct http_options *options;
     struct MHD_Daemon *daemon;
     char address[LISTEN_ADDRESS_SIZE];
+    struct gate *gate;
+    struct route_metrics *metrics; /* for each route, and then for all other paths */
+    atomic_size_t requests_under_way;
+    atomic_size_t large_body_bytes;
 };
 
-/* The server must not move. */
+/* The server must not move. Stop it even after a failure. */
 MUST_CHECK bool http_start(const struct http_options *options, struct http_server *server, struct error *error);
 
 /* Stops listening, lets the answers under way finish for a few seconds, and closes. Fine for a server that is {0}. */
 void http_stop(struct http_server *server);
+
+/* Appends the metrics on requests and connections. */
+void http_write_metrics(const struct http_server *server, struct buffer *out);
+
+/* Is the client on this machine, and no proxy that says it speaks for another? */
+bool http_client_is_local(const struct http_request *request);
+
+/* Has the client a certificate under the server's current client CAs? */
+bool http_client_is_verified(const struct http_request *request);
 
 const char *http_header(const struct http_request *request, const char *name);
 
@@ -64,3 +89,6 @@ MUST_CHECK bool http_send(struct http_request *request, unsigned int status, str
 /* Both at once, with a copy of the body, which is not to be cached. */
 MUST_CHECK bool http_answer(struct http_request *request, unsigned int status, const char *content_type,
                             struct bytes body, struct error *error);
+
+/* Answers as the server does by itself: with `why`, in the server's form, and the headers that the status needs. */
+MUST_CHECK bool http_refuse(struct http_request *request, unsigned int status, const char *why, struct error *error);

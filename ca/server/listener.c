@@ -4,10 +4,26 @@
 #include <netdb.h>
 #include <stdio.h>
 #include <string.h>
-#include <sys/socket.h>
 #include <unistd.h>
 
-#include "tnlist/base/bytes.h"
+struct bytes socket_address_bytes(const struct sockaddr *address)
+{
+    if (address->sa_family == AF_INET)
+        return (struct bytes){(const uint8_t *)&((const struct sockaddr_in *)address)->sin_addr, sizeof(struct in_addr)};
+
+    const struct in6_addr *six = &((const struct sockaddr_in6 *)address)->sin6_addr;
+    return bytes_skip((struct bytes){six->s6_addr, sizeof *six},
+                      IN6_IS_ADDR_V4MAPPED(six) ? sizeof *six - sizeof(struct in_addr) : 0);
+}
+
+bool socket_address_is_loopback(const struct sockaddr *address)
+{
+    struct bytes bytes = socket_address_bytes(address);
+
+    if (bytes.size == sizeof(struct in_addr))
+        return bytes.data[0] == IN_LOOPBACKNET;
+    return bytes_equal(bytes, (struct bytes){in6addr_loopback.s6_addr, sizeof in6addr_loopback});
+}
 
 static bool resolve(const char *address, struct addrinfo **found, struct error *error)
 {
@@ -44,13 +60,20 @@ static bool describe(int descriptor, char bound[LISTEN_ADDRESS_SIZE])
     return true;
 }
 
-bool listener_open(const char *address, int *descriptor, char bound[LISTEN_ADDRESS_SIZE], struct error *error)
+bool listener_open(const char *address, bool loopback_only, int *descriptor, char bound[LISTEN_ADDRESS_SIZE], struct error *error)
 {
     struct addrinfo *found;
     char words[128];
 
     if (!resolve(address, &found, error))
         return false;
+    if (loopback_only && !socket_address_is_loopback(found->ai_addr)) {
+        freeaddrinfo(found);
+        return fail(error, REASON_USAGE,
+                    "%s is beyond loopback, where plain HTTP would expose tokens and let verdicts be forged (RFC 6750 "
+                    "section 5.3); give --tls-cert, or --no-tls if the network itself is protected",
+                    address);
+    }
     *descriptor = socket(found->ai_family, SOCK_STREAM | SOCK_CLOEXEC | SOCK_NONBLOCK, 0);
 
     bool ok =

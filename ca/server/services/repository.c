@@ -9,6 +9,7 @@
 #include "ca/server/publication.h"
 #include "ca/server/service.h"
 #include "ca/store/log.h"
+#include "tnlist/base/text.h"
 
 #define CHAIN_CACHE_CONTROL "public, max-age=604800, immutable"
 #define CACHE_BUDGET (320 * MIB)
@@ -24,6 +25,7 @@ struct slot {
     pthread_mutex_t lock;
     char name[NAME_SIZE];
     int64_t version;
+    int64_t fresh_until; /* by cache_clock: so long may it be served if the store stops answering */
     struct MHD_Response *response; /* connections that are sending it hold their own references */
     size_t size;
     char etag[ETAG_DIGITS + sizeof "\"\""];
@@ -107,21 +109,33 @@ static bool fill_slot(struct shelf *shelf, struct authority *authority, const ch
     return ok;
 }
 
-static bool bring_up_to_date(struct shelf *shelf, const char *name, struct slot *slot, struct error *error)
+static bool slot_holds(const struct slot *slot, const char *name)
 {
-    bool is_cached = slot->response != NULL && strcmp(slot->name, name) == 0;
+    return slot->response != NULL && strcmp(slot->name, name) == 0;
+}
+
+static bool ask_store(struct shelf *shelf, const char *name, struct slot *slot, struct error *error)
+{
     struct authority *authority;
     int64_t version;
 
-    if (is_cached && shelf->publication->is_immutable)
-        return true;
     if (!pool_borrow(shelf->repository->pool, &authority, error))
         return false;
 
     bool ok = shelf->publication->read(authority, name, &version, NULL, error) &&
-              ((is_cached && version == slot->version) || fill_slot(shelf, authority, name, slot, error));
+              ((slot_holds(slot, name) && version == slot->version) || fill_slot(shelf, authority, name, slot, error));
+    if (ok)
+        slot->fresh_until = cache_clock() + authority->configuration.list_max_age * MILLISECONDS_PER_SECOND;
     pool_give_back(shelf->repository->pool, authority);
     return ok;
+}
+
+static bool bring_up_to_date(struct shelf *shelf, const char *name, struct slot *slot, struct error *error)
+{
+    if (slot_holds(slot, name) && shelf->publication->is_immutable)
+        return true;
+    return ask_store(shelf, name, slot, error) ||
+           (error->reason == REASON_STORE_ERROR && slot_holds(slot, name) && cache_clock() < slot->fresh_until);
 }
 
 /* RFC 9110 section 13.1.2. A search will do for its list, since no other tag can contain our quoted digest. */
@@ -138,7 +152,8 @@ static bool serve_publication(void *context, struct http_request *request, struc
     const char *suffix = strrchr(request->rest, '.');
     char name[NAME_SIZE];
 
-    if (suffix == NULL || strcmp(suffix, shelf->publication->suffix) != 0 || suffix - request->rest >= NAME_SIZE)
+    if (suffix == NULL || strcmp(suffix, shelf->publication->suffix) != 0 || suffix - request->rest >= NAME_SIZE ||
+        !text_is_graphic(bytes_of(request->rest)))
         return fail(error, REASON_NOT_FOUND, "no such file");
     snprintf(name, sizeof name, "%.*s", (int)(suffix - request->rest), request->rest);
 

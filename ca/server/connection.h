@@ -1,0 +1,49 @@
+/* What the server's own files know of a connection, and of the request that is on it. Only its thread uses it. */
+#pragma once
+
+#include <arpa/inet.h>
+
+#include "ca/server/http.h"
+
+#define LOGGED_PATH_SIZE 256
+#define LOGGED_METHOD_SIZE 16
+
+struct exchange {
+    struct http_request request;
+    int64_t started;
+    char logged_method[LOGGED_METHOD_SIZE];
+    char logged_path[LOGGED_PATH_SIZE]; /* as it was sent, without its query */
+    bool hides_nul;                     /* "%00", which would cut the decoded path short */
+    bool has_head;
+    bool is_recorded;
+    bool leaves_body_unread;
+    const struct http_route *route;
+    size_t received;
+    size_t reserved; /* of the server's large_body_bytes */
+    unsigned int refusal;
+    char why[HTTP_NOTE_SIZE];
+};
+
+struct connection {
+    struct http_server *server;
+    struct visit visit;
+    char peer[INET6_ADDRSTRLEN];
+    struct cached *tls;      /* the identity that it was given */
+    struct cached *known_by; /* the identity whose CAs last accepted its client, */
+    int64_t known_until;     /* and when to ask them again */
+    struct exchange exchange;
+};
+
+/* NULL for one that the gate did not let in. */
+struct connection *connection_of(struct MHD_Connection *handle);
+
+/* libmicrohttpd's callbacks, in the order of their calls. The context of each is the server. */
+void connection_notify(void *context, struct MHD_Connection *handle, void **state,
+                       enum MHD_ConnectionNotificationCode event);
+void *exchange_begin(void *context, const char *target, struct MHD_Connection *handle);
+enum MHD_Result exchange_continue(void *context, struct MHD_Connection *handle, const char *path, const char *method,
+                                  const char *version, const char *piece, size_t *piece_size, void **state);
+void exchange_end(void *context, struct MHD_Connection *handle, void **state, enum MHD_RequestTerminationCode how);
+
+/* Counts and logs the request, once. */
+void exchange_record(struct connection *connection);
