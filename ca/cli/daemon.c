@@ -46,7 +46,9 @@ static void log_line(const char *message)
 void daemon_init(struct daemon *daemon, const struct arguments *arguments)
 {
     *daemon = (struct daemon){
-        .options = {.path_prefix = "", .logs_requests = !argument_given(arguments, &flag_no_request_log), .log = log_line},
+        .options = {.path_prefix = "",
+                    .logs_requests = !argument_given(arguments, &flag_no_request_log),
+                    .log = log_line},
         .arguments = arguments,
         .tls = CURRENT_NONE,
         .metrics_tokens = CURRENT_NONE,

@@ -13,7 +13,9 @@ extern const struct flag flag_idle_timeout;
 extern const struct flag flag_metrics_token_file;
 extern const struct flag flag_no_request_log;
 
-#define DAEMON_FLAGS &flag_max_body, &flag_max_connections, &flag_max_client_connections, &flag_max_client_rate, &flag_idle_timeout, &flag_metrics_token_file, &flag_no_request_log
+#define DAEMON_FLAGS                                                                                                   \
+    &flag_max_body, &flag_max_connections, &flag_max_client_connections, &flag_max_client_rate, &flag_idle_timeout,    \
+        &flag_metrics_token_file, &flag_no_request_log
 
 /* What a server adds. Each may be NULL. */
 struct daemon_duties {

@@ -150,7 +150,8 @@ static enum MHD_Result take_head(struct connection *connection, const char *path
 
     bool is_small = http_header(&exchange->request, MHD_HTTP_HEADER_TRANSFER_ENCODING) == NULL &&
                     (announced == NULL || bytes_to_unsigned(bytes_of(announced), SMALL_BODY_SIZE, &length));
-    exchange->leaves_body_unread = exchange->refusal == MHD_HTTP_CONTENT_TOO_LARGE || (exchange->refusal != 0 && !is_small);
+    exchange->leaves_body_unread =
+        exchange->refusal == MHD_HTTP_CONTENT_TOO_LARGE || (exchange->refusal != 0 && !is_small);
     return exchange->leaves_body_unread ? respond(connection) : MHD_YES;
 }
 

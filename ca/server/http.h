@@ -22,9 +22,9 @@ struct http_request {
     enum http_method method;
     const char *rest; /* of the path, after the route's */
     struct buffer body;
-    unsigned int status; /* once answered */
+    unsigned int status;           /* once answered */
     char id[HTTP_REQUEST_ID_SIZE]; /* empty unless the server has `request_ids` */
-    char note[HTTP_NOTE_SIZE]; /* a handler's few words for the log line */
+    char note[HTTP_NOTE_SIZE];     /* a handler's few words for the log line */
 };
 
 /* A handler answers and returns true. REASON_NOT_FOUND becomes 404; any other failure is logged, and becomes 503. */

@@ -9,7 +9,8 @@
 struct bytes socket_address_bytes(const struct sockaddr *address)
 {
     if (address->sa_family == AF_INET)
-        return (struct bytes){(const uint8_t *)&((const struct sockaddr_in *)address)->sin_addr, sizeof(struct in_addr)};
+        return (struct bytes){(const uint8_t *)&((const struct sockaddr_in *)address)->sin_addr,
+                              sizeof(struct in_addr)};
 
     const struct in6_addr *six = &((const struct sockaddr_in6 *)address)->sin6_addr;
     return bytes_skip((struct bytes){six->s6_addr, sizeof *six},
@@ -60,7 +61,8 @@ static bool describe(int descriptor, char bound[LISTEN_ADDRESS_SIZE])
     return true;
 }
 
-bool listener_open(const char *address, bool loopback_only, int *descriptor, char bound[LISTEN_ADDRESS_SIZE], struct error *error)
+bool listener_open(const char *address, bool loopback_only, int *descriptor, char bound[LISTEN_ADDRESS_SIZE],
+                   struct error *error)
 {
     struct addrinfo *found;
     char words[128];

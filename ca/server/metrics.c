@@ -59,7 +59,8 @@ static void write_durations(struct buffer *out, const struct route_metrics *metr
 
 void metrics_write_routes(struct buffer *out, const struct route_metrics *routes, size_t count)
 {
-    metrics_write_family(out, REQUESTS, "counter", "Requests by route and status; 0 is an unfinished or malformed one.");
+    metrics_write_family(out, REQUESTS, "counter",
+                         "Requests by route and status; 0 is an unfinished or malformed one.");
     for (size_t i = 0; i < count; i++)
         write_statuses(out, &routes[i]);
     metrics_write_family(out, DURATION, "histogram", "From the request line until the answer was ready.");

@@ -37,11 +37,11 @@ static bool load_own(const struct tls_files *files, const struct password_source
 {
     struct chain chain = {0};
     struct private_key key = {0};
-    bool ok = chain_load(files->chain, &chain, error) && key_load(files->key, passwords, &key, error) &&
-              (key_matches(&key, &chain.items[0].key) ||
-               fail(error, REASON_KEY_ERROR, "%s is not the key of the first certificate in %s", files->key,
-                    files->chain)) &&
-              hand_over(&chain, files->chain, &key, identity->credentials, error);
+    bool ok =
+        chain_load(files->chain, &chain, error) && key_load(files->key, passwords, &key, error) &&
+        (key_matches(&key, &chain.items[0].key) ||
+         fail(error, REASON_KEY_ERROR, "%s is not the key of the first certificate in %s", files->key, files->chain)) &&
+        hand_over(&chain, files->chain, &key, identity->credentials, error);
 
     if (ok)
         identity->not_after = chain.items[0].not_after;

@@ -25,7 +25,7 @@ struct slot {
     pthread_mutex_t lock;
     char name[NAME_SIZE];
     int64_t version;
-    int64_t fresh_until; /* by cache_clock: so long may it be served if the store stops answering */
+    int64_t fresh_until;           /* by cache_clock: so long may it be served if the store stops answering */
     struct MHD_Response *response; /* connections that are sending it hold their own references */
     size_t size;
     char etag[ETAG_DIGITS + sizeof "\"\""];

@@ -1,0 +1,198 @@
+#include "ca/api/keyring.h"
+
+#include <dirent.h>
+#include <errno.h>
+#include <fnmatch.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "ca/api/reach.h"
+#include "tnlist/base/array.h"
+#include "tnlist/base/limits.h"
+
+#define LAYOUT "a credential is NAME.pem (the chain), NAME.key and NAME.x5u (the chain's URL)"
+
+struct entry_files {
+    char chain[PATH_MAX];
+    char key[PATH_MAX];
+    char x5u[PATH_MAX];
+};
+
+static void destroy(struct cached *value)
+{
+    struct keyring *keyring = (struct keyring *)value;
+
+    for (size_t i = 0; i < keyring->count; i++) {
+        struct keyring_entry *entry = keyring->entries[i];
+        signer_free(&entry->signer);
+        free(entry->x5u);
+        key_free(&entry->key);
+        chain_free(&entry->chain);
+        free(entry->name);
+        free(entry);
+    }
+    free(keyring->entries);
+    free(keyring);
+}
+
+static bool list_names(const char *folder, struct strings *names, struct error *error)
+{
+    struct dirent **found = NULL;
+    int count = scandir(folder, &found, NULL, NULL);
+    char words[128];
+    bool ok = count >= 0 || fail(error, REASON_FILE_ERROR, "cannot list the folder %s: %s", folder,
+                                 strerror_r(errno, words, sizeof words));
+
+    for (int i = 0; i < count; i++) {
+        struct bytes file = bytes_of(found[i]->d_name);
+        if (ok && fnmatch("*.@(pem|key|x5u)", found[i]->d_name, FNM_EXTMATCH | FNM_PERIOD) == 0)
+            ok = strings_add(names, bytes_take(file, file.size - strlen(".pem")), error);
+        free(found[i]);
+    }
+    free(found);
+    strings_sort_unique(names);
+    return ok;
+}
+
+static bool locate(const char *folder, const char *name, const char *suffix, char path[PATH_MAX], struct error *error)
+{
+    char file[NAME_MAX + 1];
+
+    snprintf(file, sizeof file, "%s%s", name, suffix);
+    return path_join(folder, file, path, error);
+}
+
+static bool read_x5u(const char *path, char **x5u, struct error *error)
+{
+    struct buffer text = {0};
+    bool ok = file_read_text(path, LIMIT_SMALL_FILE_SIZE, &text, error);
+
+    *x5u = ok ? bytes_to_string(bytes_trim(buffer_bytes(&text))) : NULL;
+    buffer_free(&text);
+    return ok && (*x5u != NULL || fail_memory(error));
+}
+
+static bool fill_entry(struct keyring_entry *entry, const struct entry_files *files,
+                       const struct password_source *passwords, struct strings *warnings, struct error *error)
+{
+    if (!chain_load(files->chain, &entry->chain, error))
+        return false;
+    if (entry->chain.items[0].is_ca)
+        return fail(error, REASON_KEY_UNFIT,
+                    "%s begins with a CA's certificate, which signs no PASSporT; this service is to hold no CA key",
+                    files->chain);
+    if (!file_exists(files->x5u))
+        return fail(error, REASON_FILE_ERROR, "%s is missing; " LAYOUT, files->x5u);
+    if (!read_x5u(files->x5u, &entry->x5u, error) || !key_load(files->key, passwords, &entry->key, error))
+        return false;
+    entry->signer = (struct signer){.key = &entry->key, .chain = &entry->chain, .x5u = entry->x5u};
+    return signer_prepare(&entry->signer, warnings, error);
+}
+
+static struct keyring_entry *add_entry(struct keyring *keyring, const char *name)
+{
+    struct keyring_entry **entries = array_grow(keyring->entries, keyring->count, sizeof(struct keyring_entry *));
+
+    if (entries == NULL)
+        return NULL;
+    keyring->entries = entries;
+
+    struct keyring_entry *entry = calloc(1, sizeof *entry);
+    if (entry == NULL)
+        return NULL;
+    entries[keyring->count++] = entry;
+    entry->name = strdup(name);
+    return entry->name != NULL ? entry : NULL;
+}
+
+/* A file on its own is no half-written credential: it may be a root, or a key that waits for its certificate. */
+static bool load_named(struct keyring *keyring, const char *folder, const char *name,
+                       const struct password_source *passwords, struct strings *warnings, struct error *error)
+{
+    struct entry_files files;
+
+    if (!locate(folder, name, ".pem", files.chain, error) || !locate(folder, name, ".key", files.key, error) ||
+        !locate(folder, name, ".x5u", files.x5u, error))
+        return false;
+    if (file_exists(files.chain) + file_exists(files.key) + file_exists(files.x5u) <= 1)
+        return add_warning(warnings, error, "\"%s\" in %s is left out: " LAYOUT, name, folder);
+
+    struct keyring_entry *entry = add_entry(keyring, name);
+    if (entry == NULL)
+        return fail_memory(error);
+    return fill_entry(entry, &files, passwords, warnings, error) ||
+           fail_as(error, REASON_INPUT_INVALID, "the credential \"%s\"", name);
+}
+
+bool keyring_load(const char *folder, const struct password_source *passwords, struct keyring **keyring,
+                  struct strings *warnings, struct error *error)
+{
+    struct strings names = {0};
+
+    *keyring = calloc(1, sizeof **keyring);
+    if (*keyring == NULL)
+        return fail_memory(error);
+    cached_init(&(*keyring)->cached, destroy);
+
+    bool ok = list_names(folder, &names, error);
+    for (size_t i = 0; ok && i < names.count; i++)
+        ok = load_named(*keyring, folder, names.items[i], passwords, warnings, error);
+    strings_free(&names);
+    return ok && ((*keyring)->count > 0 || fail(error, REASON_INPUT_INVALID, "%s has no credential; " LAYOUT, folder));
+}
+
+bool keyring_entry_judge(const struct keyring_entry *entry, int64_t now, struct credential **credential,
+                         struct strings *warnings, struct error *error)
+{
+    struct credential_query query = {
+        .role = ROLE_OWN_CHAIN, .chain = buffer_bytes(&entry->signer.chain_der), .now = now};
+    enum credential_step step;
+
+    return credential_obtain(entry->signer.trust, &query, credential, &step, warnings, error) &&
+           credential_check_scope(*credential, warnings, error);
+}
+
+/* A certificate that is not yet valid is measured as it will be. */
+static bool measure(struct keyring_entry *entry, int64_t now, struct strings *warnings, struct error *error)
+{
+    int64_t not_before = entry->chain.items[0].not_before;
+    struct credential *credential;
+    struct strings own = {0};
+    bool is_fit = keyring_entry_judge(entry, now > not_before ? now : not_before, &credential, &own, error);
+    bool ok =
+        is_fit || (reason_is_refusal(error->reason) &&
+                   add_warning(warnings, error, "the credential \"%s\" cannot sign: %s", entry->name, error->message));
+
+    entry->reach = is_fit ? reach_count(credential) : REACH_UNCOUNTED;
+    for (size_t i = 0; ok && i < own.count; i++)
+        ok = add_warning(warnings, error, "the credential \"%s\": %s", entry->name, own.items[i]);
+    strings_free(&own);
+    credential_release(credential);
+    return ok;
+}
+
+static int compare_entries(const void *left_item, const void *right_item)
+{
+    const struct keyring_entry *left = *(struct keyring_entry *const *)left_item;
+    const struct keyring_entry *right = *(struct keyring_entry *const *)right_item;
+
+    if (left->reach != right->reach)
+        return left->reach < right->reach ? -1 : 1;
+    if (left->chain.items[0].not_after != right->chain.items[0].not_after)
+        return left->chain.items[0].not_after > right->chain.items[0].not_after ? -1 : 1;
+    return strcmp(left->name, right->name);
+}
+
+bool keyring_rank(struct keyring *keyring, struct trust *trust, struct fetcher *fetcher, int64_t now,
+                  struct strings *warnings, struct error *error)
+{
+    for (size_t i = 0; i < keyring->count; i++) {
+        keyring->entries[i]->signer.trust = trust;
+        keyring->entries[i]->signer.fetcher = fetcher;
+        if (!measure(keyring->entries[i], now, warnings, error))
+            return false;
+    }
+    qsort(keyring->entries, keyring->count, sizeof(struct keyring_entry *), compare_entries);
+    return true;
+}

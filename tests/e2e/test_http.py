@@ -1,0 +1,126 @@
+"""What both servers do alike: limits, time-outs, the log and the metrics."""
+import select
+import socket
+
+from tests.support.pki import Certificate
+from tests.support.servers import BEARER, TOKEN, ServerTest, ask, is_closed, read_response, wait_until
+
+MIB = 1 << 20
+
+
+class EitherServer:
+    def test_a_body_past_the_limit_is_refused_whether_or_not_it_is_sent(self):
+        server = self.start()
+        self.assertEqual(server.ask("GET", "/health", bytes(MIB)).status, 200)
+        for response in (server.ask("GET", "/health", bytes(MIB + 1)), server.ask("GET", "/health", bytes(8 * MIB)),
+                         server.ask("GET", "/health", iter([bytes(MIB), b"x"])),
+                         server.send(b"GET /health HTTP/1.1\r\nHost: x\r\nContent-Length: 99999999999\r\n\r\n")):
+            self.assertEqual(response.status, 413)
+            self.assertIn(b"limit of 1 MiB", response.body)
+
+    def test_the_body_limit_can_be_lowered(self):
+        server = self.start("--max-body", 100)
+        self.assertEqual([server.ask("GET", "/health", bytes(size)).status for size in (100, 101)], [200, 413])
+
+    def test_a_malformed_or_huge_head_is_refused(self):
+        server = self.start()
+        self.assertEqual(server.ask("GET", "/health", headers={"Filler": "x" * 33000}).status, 431)
+        self.assertEqual(server.send(b"GET /health HTTP/1.1\r\nHost: x\r\nContent-Length: x\r\n\r\n").status, 400)
+        self.assertEqual(server.ask("GET", "/health").status, 200)
+
+    def check_connection_limit(self, flag):
+        server = self.start(flag, 2)
+        with server.connect() as first:
+            with server.connect() as second:
+                self.assertEqual([ask(each, "GET", "/health").status for each in (first, second)], [200, 200])
+                refused = server.ask("GET", "/health")
+                self.assertEqual((refused.status, refused.will_close), (429, True))
+                self.assertIn(b"limit on connections", refused.body)
+                self.assertIn(b"stirca_http_connections_refused_total 1\n", ask(first, "GET", "/metrics").body)
+            wait_until(lambda: server.ask("GET", "/health").status == 200)
+
+    def test_a_connection_past_the_servers_limit_is_told_so(self):
+        self.check_connection_limit("--max-connections")
+
+    def test_a_connection_past_the_clients_limit_is_told_so(self):
+        self.check_connection_limit("--max-client-connections")
+
+    def test_the_rate_limit_outlasts_a_connection_and_lifts_again(self):
+        server = self.start("--max-client-rate", 2)
+        self.assertEqual(server.ask("GET", "/health").status, 200)
+        answers = (server.ask("GET", "/health") for _ in range(100))
+        refused = next(answer for answer in answers if answer.status != 200)
+        self.assertEqual((refused.status, refused.headers["Retry-After"]), (429, "1"))
+        self.assertIn(b"requests a second", refused.body)
+        wait_until(lambda: server.ask("GET", "/health").status == 200)
+
+    def test_silent_and_dripping_clients_are_cut_off(self):
+        server = self.start("--idle-timeout", "1s")
+        silent = self.enterContext(socket.create_connection(server.address))
+        answered, in_head, in_body = (self.enterContext(server.socket()) for _ in range(3))
+        answered.sendall(b"GET /health HTTP/1.1\r\nHost: x\r\n\r\n")
+        read_response(answered)
+        in_head.sendall(b"GET /health HTTP/1.1\r\nHost: x\r\nFiller: ")
+        in_body.sendall(b"GET /health HTTP/1.1\r\nHost: x\r\nContent-Length: 9999\r\n\r\n")
+        dripping = [in_head, in_body]
+        for _ in range(300):
+            for connection in dripping[:]:
+                try:
+                    connection.send(b"x")
+                except OSError:
+                    dripping.remove(connection)
+            select.select([], [], [], 0.1 * bool(dripping))
+        self.assertEqual(dripping, [])
+        self.assertTrue(is_closed(silent) and is_closed(answered))
+        self.assertEqual(server.metrics()["stirca_http_connections_timed_out_total"], 4)
+
+    def test_each_request_has_one_log_line_that_its_client_cannot_bend(self):
+        server = self.start()
+        server.ask("GET", "/health?secret=1", headers=BEARER)
+        server.send(b'G\x1bT /a"%0a\\\x1b[2J\xff\xe2\x80\xae HTTP/1.1\r\nHost: x\r\nX-RequestID: a" note="b\r\n\r\n')
+        plain, odd = [line for line in server.log().splitlines() if " client=" in line]
+        self.assertRegex(plain, r'^stirca: time=\S+Z client=127.0.0.1 method="GET" path="/health" status=200 ms=[\d.]+')
+        self.assertNotIn(TOKEN, plain)
+        self.assertIn('method="G%1bT" path="/a%22%0a%5c%1b[2J%ff%e2%80%ae" status=404', odd)
+        self.assertEqual(odd.count('note="'), 1)
+
+    def test_the_request_log_can_be_turned_off(self):
+        server = self.start("--no-request-log")
+        server.ask("GET", "/health")
+        self.assertNotIn("/health", server.log())
+
+    def test_metrics_count_requests_under_labels_that_no_client_chooses(self):
+        server = self.start()
+        with server.connect() as connection:
+            for path in "/health", "/health", "/mine", "/mine/too":
+                ask(connection, "GET", path)
+        metrics = server.metrics()
+        self.assertEqual(metrics['stirca_http_requests_total{route="/health",code="200"}'], 2)
+        self.assertEqual(metrics['stirca_http_requests_total{route="other",code="404"}'], 2)
+        self.assertEqual(metrics['stirca_http_request_duration_seconds_bucket{route="/health",le="+Inf"}'], 2)
+        self.assertNotIn("mine", "".join(metrics))
+        self.assertEqual(server.ask("GET", "/metrics", headers={"X-Forwarded-For": "192.0.2.1"}).status, 403)
+
+    def test_with_a_token_file_metrics_need_the_token(self):
+        server = self.start("--metrics-token-file", self.write("scrapers.txt", TOKEN))
+        self.assertEqual(server.ask("GET", "/metrics").status, 401)
+        self.assertEqual(server.ask("GET", "/metrics", headers={**BEARER, "Via": "1.1 proxy"}).status, 200)
+
+
+class ServeTest(EitherServer, ServerTest):
+    def start(self, *flags):
+        self.init()
+        return self.start_serve(*flags)
+
+    def test_a_client_that_stops_reading_is_cut_off(self):
+        server = self.start("--idle-timeout", "1s")
+        with server.socket() as connection:
+            connection.sendall(b"GET /metrics HTTP/1.1\r\nHost: x\r\n\r\n" * 2000)
+            wait_until(lambda: "stirca_http_connections_timed_out_total" in
+                       {name for name, value in server.metrics().items() if value})
+        self.assertEqual(server.ask("GET", "/health").status, 200)
+
+
+class ApiTest(EitherServer, ServerTest):
+    def start(self, *flags):
+        return self.start_api("--trust", self.write("root.pem", Certificate("Root", ca=True).pem), "--offline", *flags)
