@@ -1,6 +1,7 @@
 #include "ca/cli/daemon.h"
 
 #include <inttypes.h>
+#include <malloc.h>
 #include <signal.h>
 #include <stdlib.h>
 #include <string.h>
@@ -155,6 +156,8 @@ bool daemon_prepare(struct daemon *daemon, struct error *error)
     if (!read_limits(daemon->arguments, &daemon->options, error) || !load_files(daemon, false, error))
         return false;
     daemon->options.tls = daemon->tls_files.chain != NULL ? &daemon->tls : NULL;
+    /* Left alone, glibc raises this to the largest body seen, and then keeps such a block in each of its arenas. */
+    mallopt(M_MMAP_THRESHOLD, (int)(128 * KIB));
     pthread_sigmask(SIG_BLOCK, &signals, NULL);
     signal(SIGPIPE, SIG_IGN);
     return passwords_go_unattended(&daemon->passwords, error);
