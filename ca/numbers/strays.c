@@ -149,14 +149,20 @@ static bool examine_all(struct search *search, struct error *error)
 {
     struct store *store = search->authority->store;
     struct issuer_rows all = {0};
+    bool is_any_affected = false;
     bool ok = issuers_all(store, &all, error);
 
-    for (size_t i = 0; ok && i < all.count; i++)
+    for (size_t i = 0; ok && i < all.count; i++) {
         ok = turn_to_issuer(search, &all.items[i], error) &&
              (!search->is_affected ||
               holders_below(store, all.items[i].certificate_id, search->now, examine, search, error));
+        is_any_affected |= search->is_affected;
+    }
     free(all.items);
-    return ok;
+    return ok && (is_any_affected || !search->loss->is_first_inventory ||
+                  add_warning(search->warnings, error,
+                              "no live issuer is known to hold SPC %s; a code must match exactly, in case too",
+                              search->loss->spc));
 }
 
 bool strays_find(struct authority *authority, const struct loss *loss, int64_t now, struct strays *strays,

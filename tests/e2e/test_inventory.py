@@ -56,8 +56,9 @@ class InventoryTest(CaTest):
 
     def test_who_mentions_the_holders_of_the_spc(self):
         self.json(*LOAD, "--tn", "1202555XXXX")
-        self.json(*LOAD[:-1], "001Z", "--tn", "13125550100")
+        self.assertIn("no live issuer", self.json(*LOAD[:-1], "123a", "--tn", "13125550100")["warnings"][0])
         self.delegate("bank", "--tn", "12025550100")
-        self.assertEqual([(line["holder"], line["spc"]) for line in self.json_lines("who", "12025550100", "--dir", "ca")],
+        holders = self.json_lines("who", "12025550100", "--dir", "ca")
+        self.assertEqual([(line["holder"], line["spc"]) for line in holders],
                          [("Example bank", None), ("Example carrier", "123A")])
         self.assertEqual(self.json_lines("who", "13125550100", "--dir", "ca"), [])

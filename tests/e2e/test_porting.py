@@ -143,6 +143,15 @@ class CascadeTest(PortingTest):
         self.assertEqual([item["action"] for item in result["cascade"]], ["trimmed", "trimmed"])
         self.assertEqual(len(self.json_lines("tnlist", "history", "bank.pem", "--dir", "ca")), 2)
 
+    def test_it_reaches_below_every_generation_of_the_issuer(self):
+        self.init_with_carrier("--by-reference")
+        self.delegate("bank", "--tn", NUMBER)
+        self.stirca("issuer", "rollover", "carrier", "--dir", "ca", "--no-password")
+        self.assert_fails("number-held", NUMBER, *self.delegate_words("shop", "--tn", NUMBER))
+        self.delegate("shop", "--tn", "12025550121")
+        self.assertEqual(self.fates(self.port("remove", "carrier", "--tn", BLOCK, "--cascade")),
+                         {"bank": "revoked", "shop": "revoked"})
+
     def test_removing_an_spc_takes_what_rested_on_it(self):
         self.init()
         self.add_issuer("carrier", "--spc", "123A", "--tn", NUMBER, "--by-reference")

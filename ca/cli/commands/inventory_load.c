@@ -32,7 +32,7 @@ static bool read_amendment(const struct arguments *arguments, struct amendment *
 static bool report(const struct arguments *arguments, const char *spc, struct amendment *amendment, struct error *error)
 {
     static const char *const deeds[] = {
-        [CHANGE_ADD] = "added to", [CHANGE_REMOVE] = "removed from", [CHANGE_REPLACE] = "made the whole of"};
+        [CHANGE_ADD] = "extended", [CHANGE_REMOVE] = "reduced", [CHANGE_REPLACE] = "replaced"};
     size_t count = amendment->strays.count;
     struct buffer json = {0};
 
@@ -52,9 +52,9 @@ static bool report(const struct arguments *arguments, const char *spc, struct am
     if (change_is_empty(&amendment->change))
         print_line("The inventory of SPC %s is unchanged.", spc);
     else
-        print_line("%s %s the inventory of SPC %s.",
-                   amendment->is_dry_run ? "Dry run: these numbers would be" : "These numbers were",
-                   deeds[amendment->kind], spc);
+        print_line(amendment->is_dry_run ? "Dry run: the inventory of SPC %s would be %s."
+                                         : "The inventory of SPC %s was %s.",
+                   spc, deeds[amendment->kind]);
     return change_print(&amendment->change, error) && strays_print(&amendment->strays, "Not covered", error);
 }
 
