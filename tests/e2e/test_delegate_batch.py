@@ -48,9 +48,10 @@ class BatchTest(CaTest):
         table = ("holder,csr,tn,out\n" "a,bank.csr,12025550100,a.pem\n" "b,bank.csr,12025550100,b.pem\n"
                  "c,bank.csr,13125550100,c.pem\n" "d,none.csr,12025550101,d.pem\n" "e,bank.csr,1.20256E+10,e.pem\n"
                  "f,bank.csr,12025550102,./a.pem\n" "a,bank.csr,12025550100,g.pem\n" "h,bank.csr,12025550103,bank.csr\n"
-                 "i, Inc,bank.csr,12025550104,i.pem\n" "j,,12025550105\n" "k,bank.csr,12025550106\n")
+                 "i, Inc,bank.csr,12025550104,i.pem\n" "j,,12025550105\n" "l,bank.csr,12025550107,none/l.pem\n"
+                 "k,bank.csr,12025550106\n")
         expected = ["issued", "number-held", "not-encompassed", "file-error", "input-invalid", "request-invalid",
-                    "request-invalid", "file-error", "input-invalid", "input-invalid", "issued"]
+                    "request-invalid", "file-error", "input-invalid", "input-invalid", "file-error", "issued"]
         entries = self.audit_entries()
         self.assertEqual(self.outcomes(table, "--dry-run", status=1), expected)
         self.assertEqual((self.audit_entries(), (self.folder / "a.pem").exists()), (entries, False))

@@ -101,7 +101,7 @@ static bool run_table(struct issuing *issuing, const struct order_table *table, 
     while (ok && batch.done < table->count)
         ok = run_chunk(&batch, error);
     job_source_free(&batch.source);
-    if (!ok)
+    if (!chain_files_sync(&batch.source.files, error) || !ok)
         return false;
     print_message("%s: %zu row%s: %zu %sissued, %zu already issued, %zu refused", table->name, table->count,
                   text_plural(table->count), totals[JOB_ISSUED], is_dry_run(&batch) ? "would be " : "",

@@ -1,11 +1,8 @@
 #include "ca/cli/batch/job.h"
 
-#include <libgen.h>
 #include <search.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/stat.h>
 
 #include "ca/cli/output.h"
 #include "ca/numbers/rerun.h"
@@ -46,18 +43,6 @@ static bool claim_name(struct job_source *source, const struct job *job, const c
                                 conflict, source->table->unit, (*first)->line);
 }
 
-/* One name for a file however it is spelt, whether or not it exists yet. Its folder does. */
-static bool resolve(const char *path, char resolved[PATH_MAX], struct error *error)
-{
-    const char *slash = strrchr(path, '/');
-    char copy[PATH_MAX];
-    char folder[PATH_MAX];
-
-    snprintf(copy, sizeof copy, "%s", path);
-    return realpath(path, resolved) != NULL || path_join(realpath(dirname(copy), folder) != NULL ? folder : ".",
-                                                         slash != NULL ? slash + 1 : path, resolved, error);
-}
-
 static bool check_not_input(const char *resolved, const char *input, struct error *error)
 {
     char resolved_input[PATH_MAX];
@@ -74,7 +59,7 @@ static bool claim_output(struct job_source *source, const struct job *job, struc
     if (out == NULL)
         return true;
 
-    bool ok = output_check_for_ca(&source->issuing->authority, out, error) && resolve(out, resolved, error) &&
+    bool ok = chain_files_check(&source->files, &source->issuing->authority, out, resolved, error) &&
               check_not_input(resolved, source->table->name, error);
     for (const struct flag *const *flag = FLAGS(&flag_csr, &flag_tn_file, &flag_pinned_rcd); *flag != NULL; flag++) {
         const struct strings *inputs = argument_values(&job->arguments, *flag);
@@ -166,20 +151,6 @@ enum job_result job_result(const struct job *job)
     return job->is_open ? JOB_ISSUED : JOB_EXISTING;
 }
 
-static bool write_chain(const char *out, const struct issuance *issuance, struct error *error)
-{
-    struct buffer present = {0};
-    struct stat status;
-    bool is_there = stat(out, &status) == 0 && (size_t)status.st_size == issuance->chain.size &&
-                    file_read(out, LIMIT_CHAIN_SIZE, &present, error) &&
-                    bytes_equal(buffer_bytes(&present), buffer_bytes(&issuance->chain));
-
-    buffer_free(&present);
-    return is_there || file_write(out, buffer_bytes(&issuance->chain), FILE_PUBLIC, error) ||
-           fail(error, error->reason, "%s; %s was issued all the same, and running the batch again writes it",
-                error->message, issuance->record.serial);
-}
-
 static const char *holder_of(const struct job *job)
 {
     const char *holder = job->issuance.record.holder;
@@ -212,7 +183,7 @@ static bool print_as_json(const struct job *job, enum issue_mode mode, const cha
     return print_json(&json, error);
 }
 
-bool job_report(const struct job_source *source, const struct job *job, struct error *error)
+bool job_report(struct job_source *source, const struct job *job, struct error *error)
 {
     const struct issuance *issuance = &job->issuance;
     const char *out = argument_value(&job->arguments, &flag_chain_out);
@@ -221,8 +192,10 @@ bool job_report(const struct job_source *source, const struct job *job, struct e
     enum job_result result = job_result(job);
     uint64_t line = job->row->line;
 
-    if (result != JOB_REFUSED && mode == ISSUE_FOR_REAL && out != NULL && !write_chain(out, issuance, error))
-        return false;
+    if (result != JOB_REFUSED && mode == ISSUE_FOR_REAL && out != NULL &&
+        !chain_files_write(&source->files, out, buffer_bytes(&issuance->chain), error))
+        return fail(error, error->reason, "%s; %s was issued all the same, and running the batch again writes it",
+                    error->message, issuance->record.serial);
     for (size_t i = 0; i < issuance->warnings.count; i++)
         print_message("warning: %s %" PRIu64 ": %s", unit, line, issuance->warnings.items[i]);
     if (source->issuing->arguments->json)

@@ -1,6 +1,7 @@
 /* One row of a batch, from its cells to its result. */
 #pragma once
 
+#include "ca/cli/batch/chain_files.h"
 #include "ca/cli/batch/order_table.h"
 #include "ca/cli/issuing.h"
 
@@ -25,6 +26,7 @@ struct job {
 struct job_source {
     struct issuing *issuing;
     const struct order_table *table;
+    struct chain_files files;
     void *claims; /* a search tree of the order keys and output files taken so far */
 };
 
@@ -33,7 +35,7 @@ MUST_CHECK bool job_prepare(struct job_source *source, struct job *jobs, size_t 
                             struct error *error);
 
 /* Writes the chain where the row says, unless it is there already, and prints the result. */
-MUST_CHECK bool job_report(const struct job_source *source, const struct job *job, struct error *error);
+MUST_CHECK bool job_report(struct job_source *source, const struct job *job, struct error *error);
 
 enum job_result job_result(const struct job *job);
 void job_free(struct job *job);
