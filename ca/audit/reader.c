@@ -57,7 +57,9 @@ static bool check_sealer_live(const struct audit_reader *reader, int64_t time, s
     const struct note *known = table_find(&reader->sealers, serial_format(reader->sealer.serial, serial));
 
     if (known != NULL && known->number != 0)
-        return fail_log(error, "the audit certificate %s was revoked in entry %" PRId64, serial, known->number);
+        return fail_log(error,
+                        "the audit certificate %s was revoked in entry %" PRId64 "; `stirca audit renew` replaces it",
+                        serial, known->number);
     return (time >= reader->sealer.not_before && time <= reader->sealer.not_after) ||
            fail_log(error, "the audit certificate %s is not valid at %s", serial, timestamp_format(time, text));
 }

@@ -137,6 +137,7 @@ bool allocation_make(const struct tn_set *own, const struct holding *holdings, s
     bool ok =
         rank_holders(holdings, count, allocation, &handed_out, error) && tn_set_union(own, &handed_out, &all, error);
 
+    allocation->is_bounded = own->count > 0;
     if (ok && all.count > 0) {
         cut_slices(&all, allocation);
         fill_slices(&all, holdings, count, allocation);

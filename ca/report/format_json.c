@@ -57,7 +57,8 @@ static void write_issuer(struct buffer *out, const struct report_issuer *issuer)
     if (issuer->crl.number != 0)
         json_write_time(out, "crl_next_update", issuer->crl.next_update);
     if (issuer->allocation != NULL) {
-        json_write_integer(out, "numbers", (int64_t)issuer->allocation->total);
+        if (issuer->allocation->is_bounded)
+            json_write_integer(out, "numbers", (int64_t)issuer->allocation->total);
         json_write_integer(out, "numbers_handed_out", (int64_t)issuer->allocation->handed_out);
         json_write_integer(out, "holders", (int64_t)issuer->allocation->holder_count);
     }

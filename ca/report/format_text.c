@@ -42,16 +42,14 @@ static void write_issuer(const struct report_issuer *issuer, struct buffer *out)
     const struct report_certificate *certificate = issuer->certificate;
     const struct allocation *allocation = issuer->allocation;
     int indent = 2 + 2 * (int)issuer->depth;
-    char phrases[3][PHRASE_SIZE];
+    char phrases[2][PHRASE_SIZE];
 
     add_line(out, "%*s%s (%s): %s, ends %s, %s", indent, "", issuer->row.id != 0 ? issuer->label : "another CA",
              certificate->holder, record_status_names[certificate->status],
              phrase_date(certificate->not_after, phrases[0]),
              phrase_quantity(issuer->live_count, "live certificate", phrases[1]));
     if (allocation != NULL)
-        add_line(out, "%*s  %s of %s handed out, to %s", indent, "", phrase_count(allocation->handed_out, phrases[0]),
-                 phrase_quantity(allocation->total, "number", phrases[1]),
-                 phrase_quantity(allocation->holder_count, "holder", phrases[2]));
+        add_line(out, "%*s  %s", indent, "", phrase_allocation(allocation, phrases[0]));
 }
 
 static void write_group(const struct finding *findings, size_t count, struct buffer *out)

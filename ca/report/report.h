@@ -69,6 +69,7 @@ enum {
 
 /* An issuer's numbers in ascending order, cut into equal slices. Index NAMED_HOLDERS stands for all other holders. */
 struct allocation {
+    bool is_bounded; /* by numbers of its own; otherwise the total is just what was handed out */
     uint64_t total;
     uint64_t handed_out;
     size_t holder_count;

@@ -80,6 +80,23 @@ const char *phrase_log(const struct report *report, char out[PHRASE_SIZE])
     return out;
 }
 
+const char *phrase_allocation(const struct allocation *allocation, char out[PHRASE_SIZE])
+{
+    char handed_out[PHRASE_SIZE];
+    char total[PHRASE_SIZE];
+    char holders[PHRASE_SIZE];
+
+    phrase_quantity(allocation->total, "number", total);
+    phrase_quantity(allocation->holder_count, "holder", holders);
+    if (allocation->is_bounded)
+        snprintf(out, PHRASE_SIZE, "%.30s of %.40s handed out (%.1f%%), to %.40s",
+                 phrase_count(allocation->handed_out, handed_out), total,
+                 100 * (double)allocation->handed_out / (double)allocation->total, holders);
+    else
+        snprintf(out, PHRASE_SIZE, "%.40s handed out, to %.40s; no numbers of its own are on record", total, holders);
+    return out;
+}
+
 size_t findings_alike(const struct report *report, size_t first)
 {
     const struct report_rule *rule = &report->findings[first].rule;

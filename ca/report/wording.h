@@ -23,5 +23,8 @@ const char *phrase_outcome(const struct report *report, enum report_check check,
 /* "12 entries, sealed to entry 10 at ..." */
 const char *phrase_log(const struct report *report, char out[PHRASE_SIZE]);
 
+/* "500 of 10,000 numbers handed out (5.0%), to 2 holders" */
+const char *phrase_allocation(const struct allocation *allocation, char out[PHRASE_SIZE]);
+
 /* How many findings from that one on have its rule and severity. */
 size_t findings_alike(const struct report *report, size_t first);

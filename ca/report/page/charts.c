@@ -57,20 +57,19 @@ static void write_legend(const struct allocation *allocation, struct buffer *out
         html(out, "<li><i class=h%zu></i>%s <b>%s</b></li>", named,
              phrase_quantity(allocation->holder_count - named, "other holder", phrases[0]),
              phrase_count(allocation->held[NAMED_HOLDERS], phrases[1]));
-    html(out, "<li><i class=free></i>Not handed out <b>%s</b></li></ul>",
-         phrase_count(allocation->total - allocation->handed_out, phrases[0]));
+    if (allocation->handed_out < allocation->total)
+        html(out, "<li><i class=free></i>Not handed out <b>%s</b></li>",
+             phrase_count(allocation->total - allocation->handed_out, phrases[0]));
+    html(out, "</ul>");
 }
 
 static void write_allocation(const struct report_issuer *issuer, struct buffer *out)
 {
     const struct allocation *allocation = issuer->allocation;
-    char phrases[3][PHRASE_SIZE];
+    char phrase[PHRASE_SIZE];
     char numbers[3][TN_TEXT_SIZE];
 
-    html(out, "<figure><h3>%s <small>%s of %s handed out (%.2f%%), to %s</small></h3>\n", issuer->row.name,
-         phrase_count(allocation->handed_out, phrases[0]), phrase_quantity(allocation->total, "number", phrases[1]),
-         percent((double)allocation->handed_out, (double)allocation->total),
-         phrase_quantity(allocation->holder_count, "holder", phrases[2]));
+    html(out, "<figure><h3>%s <small>%s</small></h3>\n", issuer->row.name, phrase_allocation(allocation, phrase));
     html(out, "<svg viewBox=\"0 0 %zu 100\" preserveAspectRatio=none role=img aria-label=\"The numbers of issuer %s\">",
          allocation->slice_count, issuer->row.name);
     for (size_t i = 0; i < allocation->slice_count; i++)

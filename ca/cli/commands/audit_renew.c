@@ -1,0 +1,54 @@
+#include "ca/audit/renew.h"
+#include "ca/cli/ca_flags.h"
+#include "ca/cli/output.h"
+#include "ca/cli/record_output.h"
+#include "policy/json/write.h"
+
+static bool print_result(const struct arguments *arguments, const struct record *record, struct error *error)
+{
+    struct buffer json = {0};
+
+    if (!arguments->json) {
+        print_line("The audit certificate %s seals the log from now on.", record->serial);
+        if (record->parent_id == 0)
+            print_line("It is self-signed: give auditors the new " AUDIT_FILE ".");
+        return true;
+    }
+    json_begin_object(&json, NULL);
+    record_write_json(record, record->issued_at, &json);
+    json_end_object(&json);
+    return print_json(&json, error);
+}
+
+static bool run(const struct arguments *arguments, struct error *error)
+{
+    struct authority authority;
+    struct passwords passwords;
+    struct issuer root = {0};
+    struct issuance issuance = {0};
+    int64_t now;
+
+    passwords_init(&passwords, arguments);
+
+    bool ok = authority_from_arguments(arguments, &authority, error) && audit_open_root(&authority, &root, error) &&
+              (root.path.count == 0 || issuer_unlock_from_arguments(&passwords, &authority, &root, error)) &&
+              argument_now(arguments, &now, error) &&
+              audit_renew(&authority, &root, &passwords.source, now, &issuance, error) &&
+              print_result(arguments, &issuance.record, error);
+    issuance_free(&issuance);
+    issuer_free(&root);
+    passwords_free(&passwords);
+    authority_close(&authority);
+    return ok;
+}
+
+const struct command command_audit_renew = {
+    .name = "audit renew",
+    .topic = TOPIC_AUDITING,
+    .summary = "Replace the audit key and its certificate",
+    .description = "For an audit key that is lost or revoked, or a certificate near its end. It needs the root's key, "
+                   "unless the audit certificate is self-signed. Earlier checkpoints and exports stay good.",
+    .example = "stirca audit renew --dir ca --issuer-key /media/offline/root.key",
+    .flags = FLAGS(&flag_dir, ISSUER_KEY_FLAGS),
+    .run = run,
+};

@@ -1,0 +1,104 @@
+"""A store must hold exactly what its log says."""
+import shutil
+
+from tests.support.auditing import AuditTest, digest, rechain
+
+BANK = " WHERE holder = 'Example bank' AND renews_id IS NULL"
+SHOP = " WHERE holder = 'Example shop'"
+LAST_OF_BANK = " WHERE last_number = 112025550149"
+
+EDITS = [
+    ("UPDATE audit_log SET entry = replace(entry, 'Example CA', 'Other') WHERE sequence = 2", "entry 2 was changed"),
+    ("DELETE FROM audit_log WHERE sequence = 3", "entry 3 was dropped"),
+    ("DELETE FROM audit_log WHERE sequence = (SELECT max(sequence) FROM audit_log)", "the CRL of issuer carrier"),
+    ("DELETE FROM audit_log WHERE sequence > 12", "no entry of the log does"),
+    ("UPDATE audit_log SET sequence = -1 WHERE sequence = 4", "entry 1 was dropped or moved"),
+    ("UPDATE attachments SET content = x'00'", "was changed"),
+    ("DELETE FROM attachments", "is missing"),
+    ("INSERT INTO attachments VALUES ('ab', 0, x'00')", "attachment ab, and no entry"),
+    ("DELETE FROM certificates" + SHOP, "the store lacks certificate"),
+    ("UPDATE certificates SET der = NULL" + SHOP, "its content was changed"),
+    ("INSERT INTO certificates (serial, kind, imported, issued_at, der) SELECT 'ab', kind, 0, 1, der FROM certificates"
+     + SHOP, "certificate ab, and no entry"),
+    *((f"UPDATE certificates SET {change}" + BANK, f"its {column} was changed") for change, column in [
+        ("holder = 'x'", "holder"), ("kind = 'ca'", "kind"), ("not_after = not_after + 1", "validity"),
+        ("not_before = 1", "validity"), ("issued_at = 1", "time of issue"), ("key_id = 'ab'", "key"),
+        ("terms_id = 'ab'", "digest of the claim constraints"), ("x5u = NULL", "x5u"), ("vouch = 'x'", "vouch"),
+        ("issuer_id = 1", "issuer"), ("parent_id = 1", "issuer"), ("renews_id = 1", "predecessor")]),
+    ("UPDATE certificates SET list_id = 1" + SHOP, "its TN list was changed"),
+    ("UPDATE certificates SET revoked_at = NULL", "the store lacks the revocation"),
+    ("UPDATE certificates SET revoked_at = 1, revocation_reason = 0" + BANK, "the store has the revocation"),
+    ("UPDATE certificates SET revocation_reason = 4" + SHOP, "the log has keyCompromise"),
+    ("UPDATE certificates SET revoked_at = revoked_at + 1", "disagrees about the revocation"),
+    ("DELETE FROM compromised_keys", "the store lacks the bar on key"),
+    ("INSERT INTO compromised_keys VALUES ('ab', 1)", "the store has the bar on key ab"),
+    ("UPDATE issuers SET key_location = 'x' WHERE name = 'main'", "disagrees about issuer main"),
+    ("INSERT INTO issuers SELECT NULL, 'x', 1, id, 'x' FROM certificates" + SHOP, "the store has issuer x"),
+    ("DELETE FROM crls WHERE issuer_id = 1", "the store lacks the CRL of issuer root"),
+    ("UPDATE crls SET der = x'00'", "disagrees about the CRL"),
+    ("UPDATE crls SET this_update = 1", "its time was changed"),
+    ("UPDATE list_ranges SET first_number = first_number + 1" + LAST_OF_BANK, "its TN list was changed"),
+    ("UPDATE list_ranges SET span = 0" + LAST_OF_BANK, "malformed entry"),
+    ("UPDATE list_ranges SET removed_in = NULL", "the store has what version 3 added"),
+    ("DELETE FROM list_ranges WHERE added_in = 2", "what version"),
+    ("UPDATE list_ranges SET first_number = first_number + 1 WHERE added_in = 2", "what version 2 added"),
+    ("INSERT INTO list_spcs SELECT list_id, 'X', 2, NULL FROM certificates" + BANK, "what version 2 added"),
+    ("INSERT INTO list_spcs VALUES (99, 'X', 1, NULL)", "malformed entry"),
+    ("UPDATE list_versions SET created_at = 1 WHERE version = 2", "disagrees about version 2"),
+    ("UPDATE lists SET version = 2 WHERE version = 3", "the log has version 3"),
+    ("UPDATE lists SET name = 'x' WHERE name IS NOT NULL", "served as x"),
+    ("UPDATE lists SET url = 'x' WHERE name IS NOT NULL", "its TN list URL was changed"),
+    ("UPDATE inventory SET first_number = first_number - 1", "the store has 13125549999, and the log does not"),
+    ("DELETE FROM inventory", "the log has 13125550000..13125550999, and the store does not"),
+]
+
+
+class StoreTest(AuditTest):
+    def test_every_edit_of_the_store_is_found(self):
+        self.init_with_carrier()
+        self.delegate_brand("bank", "--tn", "12025550100..12025550149", "--by-reference")
+        self.stirca("tnlist", "add", "bank.pem", "--dir", "ca", "--tn", "12025550300..12025550309")
+        self.stirca("tnlist", "remove", "bank.pem", "--dir", "ca", "--tn", "12025550120")
+        self.stirca("renew", "bank.pem", "--dir", "ca", "--out", "renewed.pem")
+        self.stirca("inventory", "load", "--dir", "ca", "--spc", "123A", "--tn", "13125550000..13125559999")
+        self.stirca("inventory", "load", "--dir", "ca", "--spc", "123A", "--replace", "--tn", "13125550000..13125550999")
+        self.delegate("shop", "--tn", "12025550200")
+        self.revoke("shop.pem", reason="keyCompromise")
+        self.assert_intact("--dir", "ca")
+        for statement, text in EDITS:
+            with self.subTest(statement):
+                shutil.copytree(self.folder / "ca", self.folder / "edited", dirs_exist_ok=True)
+                self.sql(statement, dir="edited")
+                self.assert_broken(text, "--dir", "edited")
+
+    def test_a_pending_serial_is_no_disagreement(self):
+        self.init()
+        self.sql("INSERT INTO certificates (serial, kind, imported, issuer_id, parent_id, issued_at)"
+                 " VALUES ('4abc', 'signer', 0, 2, 2, 1)")
+        self.assert_intact("--dir", "ca")
+        self.assertEqual(self.json("audit", "report", "--dir", "ca")["findings"], [])
+
+    def test_rollovers_and_responders_agree_with_the_log(self):
+        self.init_with_carrier("--by-reference")
+        self.delegate("bank", "--tn", "12025550100")
+        self.stirca("audit", "checkpoint", "--dir", "ca")
+        for name in "carrier", "main", "root":
+            self.stirca("issuer", "rollover", name, "--dir", "ca", "--no-password")
+        self.stirca("renew", "bank.pem", "--dir", "ca", "--out", "bank.pem")
+        self.configure("[issuer main]\nocsp = yes\n")
+        self.stirca("ocsp", "renew", "--dir", "ca", "--no-password")
+        self.export()
+        self.assert_intact("--dir", "ca", "log.jsonl")
+        self.assertEqual(self.json("audit", "report", "--dir", "ca")["findings"], [])
+
+    def test_a_rewritten_log_fails_at_its_checkpoint_and_gets_no_other(self):
+        self.init()
+        sealed = self.json("audit", "checkpoint", "--dir", "ca")["entries"]
+        first, *others = self.audit_entries()
+        for sequence, line in enumerate(rechain([{**first, "actor": "nobody"}, *others]), 1):
+            self.sql("UPDATE audit_log SET entry = ?, sha256 = ? WHERE sequence = ?", line.decode(), digest(line), sequence)
+        self.assert_broken(f"entry {sealed}: the checkpoint, or an entry before it, was changed", "--dir", "ca")
+        self.assert_fails("log-broken", "was not sealed", "audit", "checkpoint", "--dir", "ca")
+        self.assert_fails("log-broken", "was not sealed", "audit", "export", "--dir", "ca", "--out", "log.jsonl")
+        self.assertEqual(len(self.audit_entries()), sealed)
+        self.assertEqual(list(self.folder.glob("*log.jsonl*")), [])
