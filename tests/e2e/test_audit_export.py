@@ -77,8 +77,8 @@ class ExportTest(AuditTest):
         self.write("other.pem", root.pem)
         self.assert_lines_broken("neither trusted itself", [*lines, last], trust="other.pem")
         deep = root.issue("Main", ca=True).issue("Audit", extensions=[AUDIT_PURPOSE])
-        self.assert_lines_broken("nor signed directly", seal(lines, x509.load_pem_x509_certificate(deep.pem), deep.key, time),
-                                 trust="other.pem")
+        forged = seal(lines, x509.load_pem_x509_certificate(deep.pem), deep.key, time)
+        self.assert_lines_broken("nor signed directly", forged, trust="other.pem")
         self.assert_lines_broken("is not valid at 2001", seal(lines, self.certificate("ca/audit.pem"),
                                                               self.key("ca/keys/audit.key"), "2001-01-01T00:00:00Z"))
 
@@ -125,14 +125,16 @@ class ExportTest(AuditTest):
     def test_attachments_come_out_exactly_as_they_went_in(self):
         self.init_with_carrier()
         self.delegate_brand("bank", "--tn", "12025550100")
-        self.delegate_brand("branch", "--tn-file", self.write("odd.txt", "\n".join(map(str, range(12025551001, 12025552000, 2)))))
+        self.write("odd.txt", "\n".join(map(str, range(12025551001, 12025552000, 2))))
+        self.delegate_brand("branch", "--tn-file", "odd.txt")
         lines = self.export()
         self.assertEqual(self.assert_intact(*TRUST, "log.jsonl")["attachments"], 2)
-        self.stirca("audit", "extract", *TRUST, "log.jsonl", digest(LOGO), "--out", "got.png")
+        extract = ("audit", "extract", *TRUST, "log.jsonl")
+        self.stirca(*extract, digest(LOGO), "--out", "got.png")
         self.assertEqual(self.read("got.png"), LOGO)
-        self.stirca("audit", "extract", *TRUST, "log.jsonl", json.loads(lines[-2])["scope"]["attachment"], "--out", "list")
+        self.stirca(*extract, json.loads(lines[-2])["scope"]["attachment"], "--out", "list")
         self.assertEqual(self.stirca("tnlist", "decode", "list").stdout.split(), self.read("odd.txt").split())
-        self.assert_fails("not-found", "no attachment", "audit", "extract", *TRUST, "log.jsonl", "00", "--out", "x", status=2)
+        self.assert_fails("not-found", "no attachment", *extract, "00", "--out", "x", status=2)
         self.assert_lines_broken(f"attachment {digest(LOGO)} was changed",
                                  [line.replace(b'"content":"iVBOR', b'"content":"jVBOR') for line in lines])
         self.assert_lines_broken(f"attachment {digest(LOGO)} is missing",

@@ -88,10 +88,12 @@ class ReportTest(AuditTest):
         self.report()
         ((revoked_at,),) = self.sql("SELECT max(revoked_at) FROM certificates")
         self.sql("UPDATE certificates SET revoked_at = NULL")
-        self.assertEqual([rule for rule, _ in self.findings(check="crls")], ["compromised-key-live", "revocation-undone"])
+        self.assertEqual([rule for rule, _ in self.findings(check="crls")],
+                         ["compromised-key-live", "revocation-undone"])
         self.sql("UPDATE certificates SET revoked_at = ? WHERE holder = 'Example bank'", revoked_at)
         self.sql("UPDATE crls SET der = ? WHERE issuer_id IN (2, 3)", old)
-        self.assertEqual(self.findings(check="crls"), [("crl-incomplete", "Example bank"), ("crl-invalid", "Example CA")])
+        self.assertEqual(self.findings(check="crls"),
+                         [("crl-incomplete", "Example bank"), ("crl-invalid", "Example CA")])
 
     def test_an_expiring_issuer_is_a_finding_and_an_expiring_holder_a_note(self):
         self.init_with_carrier("--lifetime", "100d")
@@ -132,7 +134,8 @@ class ReportTest(AuditTest):
     def test_hostile_names_stay_text_in_a_spreadsheet_and_a_browser(self):
         self.init_with_carrier()
         for index, holder in enumerate(HOSTILE):
-            self.delegate("bank", "--tn", f"1202555010{index}", "--tn", "12025559000", "--allow-overlap", "--holder", holder)
+            self.delegate("bank", "--tn", f"1202555010{index}", "--tn", "12025559000", "--allow-overlap",
+                          "--holder", holder)
         self.stirca("audit", "report", "--dir", "ca", "--out", "report.csv")
         rows = list(csv.DictReader(io.StringIO(self.read("report.csv").decode("utf-8-sig"))))
         self.assertEqual([row["holder"] for row in rows[-len(HOSTILE):]],

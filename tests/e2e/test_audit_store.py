@@ -61,7 +61,8 @@ class StoreTest(AuditTest):
         self.stirca("tnlist", "remove", "bank.pem", "--dir", "ca", "--tn", "12025550120")
         self.stirca("renew", "bank.pem", "--dir", "ca", "--out", "renewed.pem")
         self.stirca("inventory", "load", "--dir", "ca", "--spc", "123A", "--tn", "13125550000..13125559999")
-        self.stirca("inventory", "load", "--dir", "ca", "--spc", "123A", "--replace", "--tn", "13125550000..13125550999")
+        self.stirca("inventory", "load", "--dir", "ca", "--spc", "123A", "--replace",
+                    "--tn", "13125550000..13125550999")
         self.delegate("shop", "--tn", "12025550200")
         self.revoke("shop.pem", reason="keyCompromise")
         self.assert_intact("--dir", "ca")
@@ -96,7 +97,8 @@ class StoreTest(AuditTest):
         sealed = self.json("audit", "checkpoint", "--dir", "ca")["entries"]
         first, *others = self.audit_entries()
         for sequence, line in enumerate(rechain([{**first, "actor": "nobody"}, *others]), 1):
-            self.sql("UPDATE audit_log SET entry = ?, sha256 = ? WHERE sequence = ?", line.decode(), digest(line), sequence)
+            self.sql("UPDATE audit_log SET entry = ?, sha256 = ? WHERE sequence = ?",
+                     line.decode(), digest(line), sequence)
         self.assert_broken(f"entry {sealed}: the checkpoint, or an entry before it, was changed", "--dir", "ca")
         self.assert_fails("log-broken", "was not sealed", "audit", "checkpoint", "--dir", "ca")
         self.assert_fails("log-broken", "was not sealed", "audit", "export", "--dir", "ca", "--out", "log.jsonl")
