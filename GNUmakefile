@@ -30,7 +30,7 @@ LINK := $(CC) $(HARDENING) $(CFLAGS) -pie -pthread -Wl,-z,relro,-z,now,-z,noexec
 
 # libcurl's GnuTLS flavour is named by file, so that the headers of any flavour will do: their packages conflict.
 LIBRARIES := -lgnutls -ltasn1 -ljson-c -l:libcurl-gnutls.so.4 -lunistring -lsqlite3 -lmicrohttpd -lcsv -lzip -lexpat \
-	-linih -losipparser2 -lm
+	-linih -lm
 
 find_files = $(sort $(shell find $(1) -type f -name '$(2)'))
 SOURCES := $(call find_files,tnlist policy delegate ca,*.c)

@@ -10,7 +10,6 @@
 
 enum {
     CRL_VERSION_2 = 1,
-    NUMBERS_PER_SECOND = 1000,
 };
 
 struct entries {
@@ -78,7 +77,7 @@ static struct crl_row next_row(const struct authority *authority, const struct i
     const struct issuer_policy *policy = configuration_policy(&authority->configuration, issuer->row.name);
 
     return (struct crl_row){
-        .number = last->number >= now * NUMBERS_PER_SECOND ? last->number + 1 : now * NUMBERS_PER_SECOND,
+        .number = last->number >= now * CRL_NUMBERS_PER_SECOND ? last->number + 1 : now * CRL_NUMBERS_PER_SECOND,
         .this_update = now,
         .next_update = now + (issuer_is_root(issuer) ? policy->root_crl_lifetime : policy->crl_lifetime),
     };

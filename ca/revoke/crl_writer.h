@@ -5,6 +5,7 @@
 #include "policy/x509/crl.h"
 
 #define PREPARED_CRL_LABEL "STIRCA UNSIGNED LIST" /* in PEM */
+#define CRL_NUMBERS_PER_SECOND 1000               /* a CRL's number is at least the time in these units */
 
 /*
  * Within a write transaction: lists the issuer's revocations, signs, and stores the CRL with its audit entry. The

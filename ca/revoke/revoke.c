@@ -2,6 +2,7 @@
 
 #include <ctype.h>
 #include <inttypes.h>
+#include <stdio.h>
 #include <stdlib.h>
 
 #include "ca/audit/entry.h"
@@ -158,6 +159,25 @@ bool revoke_record(struct authority *authority, int64_t id, struct revocation re
     if (ok && revocation_reason_is_compromise(revocation.reason))
         ok = records_key_is_compromised(authority->store, record.key_id, &is_barred, error) &&
              (is_barred || revoke_key(authority, record.key_id, revocation, now, changed, error));
+    record_free(&record);
+    return ok;
+}
+
+bool revoke_lost_serial(struct authority *authority, const struct issuer *issuer, const char *serial,
+                        struct revocation revocation, int64_t now, struct record_ids *changed, struct error *error)
+{
+    struct record record = {0};
+    struct record placeholder = {.kind = revocation.reason == CRL_REASON_CA_COMPROMISE ? KIND_CA : KIND_SIGNER,
+                                 .issuer_id = issuer->row.id,
+                                 .parent_id = issuer->row.certificate_id,
+                                 .issued_at = revocation.time};
+
+    snprintf(placeholder.serial, sizeof placeholder.serial, "%s", serial);
+
+    bool ok = (records_find(authority->store, serial, &record, error) ||
+               (error->reason == REASON_NOT_FOUND && records_reserve(authority->store, &placeholder, error) &&
+                records_get(authority->store, placeholder.id, &record, error))) &&
+              apply(authority, &record, revocation, now, changed, error);
     record_free(&record);
     return ok;
 }

@@ -31,6 +31,12 @@ MUST_CHECK bool revoke_record(struct authority *authority, int64_t id, struct re
 MUST_CHECK bool revoke_key(struct authority *authority, const char *key_id, struct revocation revocation, int64_t now,
                            struct record_ids *changed, struct error *error);
 
+/* For a restore: a serial on the issuer's CRL whose certificate was lost. With no known end, it stays there for good.
+ */
+MUST_CHECK bool revoke_lost_serial(struct authority *authority, const struct issuer *issuer, const char *serial,
+                                   struct revocation revocation, int64_t now, struct record_ids *changed,
+                                   struct error *error);
+
 /*
  * After the commit, outside any transaction: signs every outdated CRL whose key can be opened. `key_location` is NULL,
  * or a key kept outside the folder, for whichever issuer it fits. Each CRL that stays outdated adds a warning, which

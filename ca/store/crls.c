@@ -36,12 +36,12 @@ bool crls_replace(struct store *store, int64_t issuer_id, const struct crl_row *
 bool crls_each_revocation(struct store *store, int64_t issuer_id, int64_t since, revocation_visitor *visit,
                           void *context, struct error *error)
 {
-    struct rows rows =
-        rows_select(store,
-                    "SELECT serial, revoked_at, revocation_reason FROM certificates"
-                    " WHERE issuer_id = $1 AND revoked_at IS NOT NULL AND (not_after >= $2 OR revoked_at >= $2)"
-                    " ORDER BY serial",
-                    VALUES(integer_value(issuer_id), integer_value(since)), error);
+    struct rows rows = rows_select(store,
+                                   "SELECT serial, revoked_at, revocation_reason FROM certificates"
+                                   " WHERE issuer_id = $1 AND revoked_at IS NOT NULL"
+                                   " AND (not_after >= $2 OR revoked_at >= $2 OR not_after IS NULL)"
+                                   " ORDER BY serial",
+                                   VALUES(integer_value(issuer_id), integer_value(since)), error);
 
     while (rows_next(&rows))
         rows_require(&rows,

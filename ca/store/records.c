@@ -17,10 +17,10 @@ const char *const record_status_names[STATUS_COUNT + 1] = {
 
 enum record_status record_status(const struct record *record, int64_t now)
 {
-    if (record->der.size == 0)
-        return STATUS_PENDING;
     if (record->revoked_at != 0)
         return STATUS_REVOKED;
+    if (record->der.size == 0)
+        return STATUS_PENDING;
     return now > record->not_after ? STATUS_EXPIRED : STATUS_VALID;
 }
 
@@ -33,6 +33,20 @@ void record_free(struct record *record)
 bool record_key_id(const struct public_key *key, char out[SHA256_TEXT_SIZE], struct error *error)
 {
     return crypto_sha256_text(key->bits, out, error);
+}
+
+bool record_terms_id(enum certificate_kind kind, const struct constraints *constraints, char out[SHA256_TEXT_SIZE],
+                     struct error *error)
+{
+    struct buffer terms = {0};
+
+    buffer_append_text(&terms, certificate_kind_names[kind]);
+    if (!constraints_are_empty(constraints))
+        constraints_encode(constraints, &terms);
+
+    bool ok = buffer_check(&terms, error) && crypto_sha256_text(buffer_bytes(&terms), out, error);
+    buffer_free(&terms);
+    return ok;
 }
 
 static enum certificate_kind read_kind(struct rows *rows, int column)

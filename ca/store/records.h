@@ -33,28 +33,28 @@ extern const char *const record_status_names[STATUS_COUNT + 1];
 /* An id of 0 and an empty text mean none. schema.c explains the fields. */
 struct record {
     int64_t id;
-    char serial[SERIAL_TEXT_SIZE];
-    enum certificate_kind kind;
-    bool imported;
     int64_t issuer_id;
-    char issuer_name[ISSUER_NAME_SIZE];
     int64_t issuer_generation;
     int64_t parent_id;
-    char holder[HOLDER_SIZE];
+    int64_t list_id;
+    int64_t renews_id;
     int64_t issued_at;
-    struct buffer der;
     int64_t not_before;
     int64_t not_after;
+    int64_t revoked_at;
+    int64_t revocation_reason;
+    struct buffer der; /* empty while pending, and for a revoked serial whose certificate a restore could not recover */
+    enum certificate_kind kind;
+    bool imported;
+    char serial[SERIAL_TEXT_SIZE];
+    char issuer_name[ISSUER_NAME_SIZE];
+    char holder[HOLDER_SIZE];
     char key_id[SHA256_TEXT_SIZE];
     char terms_id[SHA256_TEXT_SIZE];
-    int64_t list_id;
     char list_url[URL_SIZE]; /* of a list that we serve */
     char x5u[URL_SIZE];
     char vouch[VOUCH_SIZE];
     char order_key[SHA256_TEXT_SIZE];
-    int64_t renews_id;
-    int64_t revoked_at;
-    int64_t revocation_reason;
 };
 
 /* Its own status; a certificate above it may have been revoked all the same. */
@@ -64,10 +64,15 @@ void record_free(struct record *record);
 /* A key's `key_id`. */
 MUST_CHECK bool record_key_id(const struct public_key *key, char out[SHA256_TEXT_SIZE], struct error *error);
 
-/* Adds a pending record from the fields up to `issued_at`, and sets its id. Fails if the serial is taken. */
+/* A certificate's `terms_id`. */
+MUST_CHECK bool record_terms_id(enum certificate_kind kind, const struct constraints *constraints,
+                                char out[SHA256_TEXT_SIZE], struct error *error);
+
+/* Adds a pending record with its serial, kind, issuer, holder and time, and sets its id. Fails if the serial is taken.
+ */
 MUST_CHECK bool records_reserve(struct store *store, struct record *record, struct error *error);
 
-/* Stores the fields from `der` to `renews_id`, or else gives up the reservation of a serial that was never signed. */
+/* Stores the certificate and the rest, or else gives up the reservation of a serial that was never signed. */
 MUST_CHECK bool records_complete(struct store *store, const struct record *record, struct error *error);
 MUST_CHECK bool records_release(struct store *store, const struct record *record, struct error *error);
 

@@ -7,7 +7,7 @@ packages_of() {
     case $1 in
     build)
         echo gcc libc6-dev libgnutls28-dev libtasn1-6-dev libjson-c-dev libcurl3-gnutls libunistring-dev \
-            libsqlite3-dev libmicrohttpd-dev libcsv-dev libzip-dev libexpat1-dev libinih-dev libosip2-dev
+            libsqlite3-dev libmicrohttpd-dev libcsv-dev libzip-dev libexpat1-dev libinih-dev
         # The packages with libcurl's headers conflict, and any one of them will do.
         is_installed libcurl4-openssl-dev || is_installed libcurl4-nss-dev || echo libcurl4-gnutls-dev
         ;;
