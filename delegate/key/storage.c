@@ -10,7 +10,7 @@
 
 bool key_location_is_token(const char *location)
 {
-    return bytes_start_with(bytes_of(location), "pkcs11:");
+    return bytes_start_with_any_case(bytes_of(location), "pkcs11:");
 }
 
 /* A clear key opens with its version; encrypted PKCS#8 with an algorithm, and then an OCTET STRING. */

@@ -1,8 +1,8 @@
 #include "delegate/key/token.h"
 
+#include <curl/curl.h>
 #include <gnutls/pkcs11.h>
 #include <pthread.h>
-#include <stdlib.h>
 #include <string.h>
 
 enum {
@@ -42,6 +42,8 @@ static bool prepare(const char *url, const struct password_source *passwords, st
     if (strcasestr(url, "pin-value") != NULL || strcasestr(url, "pin-source") != NULL)
         return fail(error, REASON_KEY_ERROR,
                     "a PKCS#11 URL must not carry the PIN, which others could read; give it with --pin-file");
+    if (!bytes_start_with(bytes_of(url), "pkcs11:"))
+        return fail(error, REASON_KEY_ERROR, "%s: write \"pkcs11:\" in lower case", url);
 
     bool ok = passwords->ask(passwords->context, PASSWORD_PIN, url, &pin, error);
     buffer_free(&pin);
@@ -68,20 +70,34 @@ bool token_load(const char *url, const struct password_source *passwords, struct
     return check_token(gnutls_privkey_import_url(key->handle, url, 0), url, error) && key_derive_public(key, error);
 }
 
-/* The URL's "object" attribute. */
-static bool find_label(const char *url, char **label, struct error *error)
+/* The value of one of the URL's path attributes (RFC 7512 section 2.3), still escaped; empty without it. */
+static struct bytes find_attribute(const char *url, const char *name)
 {
     struct bytes rest = bytes_skip(bytes_of(url), sizeof "pkcs11:" - 1);
     struct bytes path = bytes_split(&rest, '?');
 
     while (path.size > 0) {
         struct bytes value = bytes_split(&path, ';');
-        if (bytes_is(bytes_split(&value, '='), "object") && value.size > 0 && bytes_find(value, "%") == value.size) {
-            *label = bytes_to_string(value);
-            return *label != NULL || fail_memory(error);
-        }
+        if (bytes_is(bytes_split(&value, '='), name))
+            return value;
     }
-    return fail(error, REASON_KEY_ERROR, "%s: name the new key, without %%-escapes, by adding \";object=LABEL\"", url);
+    return (struct bytes){0};
+}
+
+static bool read_attribute(const char *url, const char *name, struct buffer *value, struct error *error)
+{
+    struct bytes escaped = find_attribute(url, name);
+    int size;
+
+    if (escaped.size == 0)
+        return true;
+
+    char *plain = curl_easy_unescape(NULL, (const char *)escaped.data, (int)escaped.size, &size);
+    if (plain == NULL)
+        return fail_memory(error);
+    buffer_append(value, (struct bytes){(const uint8_t *)plain, (size_t)size});
+    curl_free(plain);
+    return buffer_check(value, error);
 }
 
 static void lend_pin(const struct password_source *passwords)
@@ -111,29 +127,49 @@ bool token_has_key(const char *url, const struct password_source *passwords, boo
         gnutls_pkcs11_obj_deinit(objects[i]);
     gnutls_free(objects);
     *exists = count > 0;
-    return check_token(status, url, error);
+    return check_token(status, url, error) &&
+           (count <= 1 ||
+            fail(error, REASON_KEY_ERROR, "%s matches %u keys; name one by adding \";object=LABEL\"", url, count));
+}
+
+/* The key gets the label and the id that the URL will look for. */
+static bool generate(const char *url, struct key_choice choice, const struct password_source *passwords,
+                     struct error *error)
+{
+    static const unsigned int flags =
+        GNUTLS_PKCS11_OBJ_FLAG_LOGIN | GNUTLS_PKCS11_OBJ_FLAG_MARK_PRIVATE | GNUTLS_PKCS11_OBJ_FLAG_MARK_SENSITIVE;
+    uint8_t random[KEY_ID_SIZE];
+    struct buffer label = {0};
+    struct buffer id = {0};
+    bool ok = crypto_random(random, sizeof random, error) && read_attribute(url, "object", &label, error) &&
+              read_attribute(url, "id", &id, error);
+
+    if (ok) {
+        gnutls_datum_t datum = datum_of(id.size > 0 ? buffer_bytes(&id) : (struct bytes){random, sizeof random});
+        lend_pin(passwords);
+        int status = gnutls_pkcs11_privkey_generate3(url, key_choice_algorithm(choice), key_choice_bits(choice),
+                                                     buffer_text(&label), &datum, GNUTLS_X509_FMT_DER, NULL,
+                                                     GNUTLS_KEY_DIGITAL_SIGNATURE, flags);
+        withdraw_pin();
+        ok = check_token(status, url, error);
+    }
+    buffer_free(&id);
+    buffer_free(&label);
+    return ok;
 }
 
 bool token_create(const char *url, struct key_choice choice, const struct password_source *passwords,
                   struct private_key *key, struct error *error)
 {
-    static const unsigned int flags =
-        GNUTLS_PKCS11_OBJ_FLAG_LOGIN | GNUTLS_PKCS11_OBJ_FLAG_MARK_PRIVATE | GNUTLS_PKCS11_OBJ_FLAG_MARK_SENSITIVE;
-    uint8_t random[KEY_ID_SIZE];
-    gnutls_datum_t id = {random, sizeof random};
-    char *label;
     bool exists;
 
     if (!token_has_key(url, passwords, &exists, error))
         return false;
     if (exists)
         return fail(error, REASON_KEY_ERROR, "%s already exists, and a key is never overwritten", url);
-    if (!crypto_random(random, sizeof random, error) || !find_label(url, &label, error))
-        return false;
-    lend_pin(passwords);
-    int status = gnutls_pkcs11_privkey_generate3(url, key_choice_algorithm(choice), key_choice_bits(choice), label, &id,
-                                                 GNUTLS_X509_FMT_DER, NULL, GNUTLS_KEY_DIGITAL_SIGNATURE, flags);
-    withdraw_pin();
-    free(label);
-    return check_token(status, url, error) && token_load(url, passwords, key, error);
+    if (find_attribute(url, "object").size == 0)
+        return fail(error, REASON_KEY_ERROR, "%s: name the new key by adding \";object=LABEL\"", url);
+    if (find_attribute(url, "token").size == 0 && find_attribute(url, "serial").size == 0)
+        return fail(error, REASON_KEY_ERROR, "%s: say which token gets the new key by adding \";token=LABEL\"", url);
+    return generate(url, choice, passwords, error) && token_load(url, passwords, key, error);
 }
