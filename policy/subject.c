@@ -25,7 +25,7 @@ bool subject_set_organization(struct subject *subject, struct bytes text, struct
     char shown[SUBJECT_TEXT_SIZE];
 
     text = bytes_trim(text);
-    if (text.size > 0 && text_is_plain(text) && text_length(text) <= LIMIT_NAME_LENGTH) {
+    if (text.size > 0 && text_is_inert(text) && text_length(text) <= LIMIT_NAME_LENGTH) {
         snprintf(subject->organization, sizeof subject->organization, "%.*s", BYTES_FORMAT(text));
         return true;
     }

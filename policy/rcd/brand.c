@@ -2,6 +2,7 @@
 
 #include <stdlib.h>
 #include <string.h>
+#include <uninorm.h>
 
 #include "policy/json/pointer.h"
 #include "policy/json/value.h"
@@ -90,17 +91,37 @@ static bool check_size(struct json_object *rcd, struct error *error)
     return ok;
 }
 
-/* Whoever vets a name has to see it as a phone will. */
-static bool warn_of_direction(struct json_object *rcd, struct strings *warnings, struct error *error)
+static bool is_composed(struct bytes text)
 {
-    const char *name = json_member_text(rcd, "nam");
-    struct buffer shown = {0};
+    uint8_t room[256];
+    size_t size = sizeof room;
+    uint8_t *composed = u8_normalize(UNINORM_NFC, text.data, text.size, room, &size);
+    bool is_same = composed == NULL || bytes_equal(text, (struct bytes){composed, size});
 
-    text_escape(&shown, bytes_of(name));
-    bool ok = buffer_check(&shown, error) &&
-              (bytes_is(buffer_bytes(&shown), name) ||
-               add_warning(warnings, error, "the name \"%.200s\" changes the direction of writing", name));
-    buffer_free(&shown);
+    if (composed != room)
+        free(composed);
+    return is_same;
+}
+
+/* Whoever vets a name has to see all of it, since a call must match it byte for byte. */
+static bool warn_of_unseen(struct json_object *rcd, struct strings *warnings, struct error *error)
+{
+    struct bytes name = bytes_of(json_member_text(rcd, "nam"));
+    const struct {
+        bool applies;
+        const char *fault;
+    } unseen[] = {
+        {!text_is_inert(name), "changes the direction of writing"},
+        {bytes_trim(name).size < name.size, "begins or ends with a space"},
+        {bytes_find(name, "\u00a0") < name.size, "has a no-break space"},
+        {bytes_find(name, "\u200b") < name.size || bytes_find(name, "\ufeff") < name.size, "has a space of no width"},
+        {!is_composed(name), "has an accent as a character of its own (it is not in Unicode's form NFC)"},
+    };
+    bool ok = true;
+
+    for (size_t i = 0; ok && i < COUNT_OF(unseen); i++)
+        ok = !unseen[i].applies ||
+             add_warning(warnings, error, "the name \"%.*s\" %s", BYTES_FORMAT(bytes_take(name, 200)), unseen[i].fault);
     return ok;
 }
 
@@ -125,7 +146,7 @@ static bool blame_brand(struct error *error)
 bool brand_check(struct json_object *rcd, struct strings *warnings, struct error *error)
 {
     return (check_keys(rcd, error) && rcd_check(rcd, error) && check_data_icon(rcd, error) && check_size(rcd, error) &&
-            warn_of_direction(rcd, warnings, error) &&
+            warn_of_unseen(rcd, warnings, error) &&
             (!json_has(rcd, "jcd") || jcard_vet(json_object_object_get(rcd, "jcd"), warnings, error))) ||
            blame_brand(error);
 }

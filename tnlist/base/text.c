@@ -36,16 +36,21 @@ static bool is_control(uint32_t character)
     return character < 0x20 || (character >= 0x7f && character < 0xa0) || character == 0x2028 || character == 0x2029;
 }
 
-bool text_is_plain(struct bytes text)
+static bool is_utf8_without(struct bytes text, bool (*is_barred)(uint32_t character))
 {
     while (text.size > 0) {
         ucs4_t character;
         int length = u8_mbtoucr(&character, text.data, text.size);
-        if (length < 0 || is_control(character))
+        if (length < 0 || is_barred(character))
             return false;
         text = bytes_skip(text, (size_t)length);
     }
     return true;
+}
+
+bool text_is_plain(struct bytes text)
+{
+    return is_utf8_without(text, is_control);
 }
 
 size_t text_length(struct bytes text)
@@ -57,6 +62,11 @@ bool text_character_is_active(uint32_t character)
 {
     return is_control(character) || (character >= 0x202a && character <= 0x202e) ||
            (character >= 0x2066 && character <= 0x2069);
+}
+
+bool text_is_inert(struct bytes text)
+{
+    return is_utf8_without(text, text_character_is_active);
 }
 
 /* Takes one character off the text and returns how to show it: itself, or an escape written into `escape`. */

@@ -20,6 +20,9 @@ size_t text_length(struct bytes text);
 /* True for a character that a terminal acts on: a control, a line separator or a change of writing direction. */
 bool text_character_is_active(uint32_t character);
 
+/* UTF-8 without any such character, so that it reads as what it is. */
+bool text_is_inert(struct bytes text);
+
 /* Appends the text with active characters and invalid bytes written as escapes. Escaping twice changes nothing. */
 void text_escape(struct buffer *out, struct bytes text);
 
