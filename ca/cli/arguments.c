@@ -216,6 +216,12 @@ bool arguments_exclusive(const struct arguments *arguments, const struct flag *o
            fail(error, REASON_USAGE, "--%s and --%s do not go together; choose one", one->name, other->name);
 }
 
+bool arguments_check_out(const struct arguments *arguments, const struct flag *out, struct error *error)
+{
+    return !arguments->json || !bytes_is(bytes_of(argument_value(arguments, out)), "-") ||
+           fail(error, REASON_USAGE, "--%s - and --json both want standard output; name a file", out->name);
+}
+
 bool argument_now(const struct arguments *arguments, int64_t *now, struct error *error)
 {
     *now = time(NULL);

@@ -41,3 +41,6 @@ MUST_CHECK bool arguments_exclusive(const struct arguments *arguments, const str
 /* The time that a command judges by: --at, or else now. */
 extern const struct flag flag_at;
 MUST_CHECK bool argument_now(const struct arguments *arguments, int64_t *now, struct error *error);
+
+/* Refuses "-" for that flag beside --json. */
+MUST_CHECK bool arguments_check_out(const struct arguments *arguments, const struct flag *out, struct error *error);

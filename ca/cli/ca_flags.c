@@ -3,7 +3,6 @@
 #include <ctype.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/stat.h>
 
 const struct flag flag_dir = {"dir", "FOLDER", FLAG_OPTIONAL, "The CA's folder (or set STIRCA_DIR)"};
 const struct flag flag_issuer = {"issuer", "NAME", FLAG_OPTIONAL, "The issuer (default: main)"};
@@ -81,16 +80,14 @@ bool output_check_for_ca(const struct authority *authority, const char *path, st
 {
     static const char *const own_files[] = {CONFIGURATION_FILE,   ROOT_FILE,         AUDIT_FILE,
                                             TLS_CERTIFICATE_FILE, STORE_FILE "-wal", STORE_FILE "-shm"};
-    struct stat output;
-    struct stat own;
     char own_path[PATH_MAX];
 
     if (path == NULL)
         return true;
-    for (size_t i = 0; i < COUNT_OF(own_files) && stat(path, &output) == 0; i++) {
+    for (size_t i = 0; i < COUNT_OF(own_files); i++) {
         if (!path_join(authority->folder, own_files[i], own_path, error))
             return false;
-        if (stat(own_path, &own) == 0 && own.st_dev == output.st_dev && own.st_ino == output.st_ino)
+        if (file_is_same(path, own_path))
             return fail(error, REASON_FILE_ERROR, "%s is the CA's own %s; choose another file", path, own_files[i]);
     }
     return file_check_writable(path, error);

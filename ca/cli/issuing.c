@@ -23,9 +23,8 @@ bool issuing_begin(const struct arguments *arguments, struct issuing *issuing, s
     *issuing = (struct issuing){.arguments = arguments,
                                 .mode = argument_given(arguments, &flag_dry_run) ? ISSUE_DRY_RUN : ISSUE_FOR_REAL};
     passwords_init(&issuing->passwords, arguments);
-    if (arguments->json && prints_chain(arguments))
-        return fail(error, REASON_USAGE, "--out - and --json both want standard output; write the chain to a file");
-    return authority_from_arguments(arguments, &issuing->authority, error) &&
+    return arguments_check_out(arguments, &flag_chain_out, error) &&
+           authority_from_arguments(arguments, &issuing->authority, error) &&
            output_check_for_ca(&issuing->authority, argument_value(arguments, &flag_chain_out), error) &&
            fetcher_from_arguments(arguments, &issuing->fetcher, error);
 }
@@ -126,6 +125,8 @@ bool issuing_report(struct issuing *issuing, struct error *error)
 
 void issuing_end(struct issuing *issuing)
 {
+    if (issuing->issuance.refusal.reason != REASON_NONE)
+        print_warnings(&issuing->issuance.warnings);
     issuance_free(&issuing->issuance);
     order_parts_free(&issuing->parts);
     issuer_free(&issuing->issuer);

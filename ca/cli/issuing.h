@@ -30,6 +30,7 @@ MUST_CHECK bool issuing_open_issuer(struct issuing *issuing, const char *name, s
 /* Writes the chain to --out, and prints the result. */
 MUST_CHECK bool issuing_report(struct issuing *issuing, struct error *error);
 
+/* Prints the warnings of an order that was refused, since they may explain why. */
 void issuing_end(struct issuing *issuing);
 
 /* The members of an issued certificate's JSON object. */

@@ -6,6 +6,7 @@
 #include "ca/cli/arguments.h"
 #include "ca/cli/help.h"
 #include "ca/cli/output.h"
+#include "ca/cli/password.h"
 #include "policy/json/write.h"
 #include "tnlist/base/suggest.h"
 
@@ -78,11 +79,15 @@ static bool fail_unknown_command(char *const *words, struct error *error)
     char pair[128];
     bool has_second = words[1] != NULL && words[1][0] != '-';
 
+    if (words[0][0] == '-')
+        return fail(error, REASON_USAGE,
+                    "the command comes before its flags: stirca COMMAND %.*s; `stirca --help` lists them",
+                    (int)strcspn(words[0], "="), words[0]);
     snprintf(pair, sizeof pair, "%s %s", words[0], has_second ? words[1] : "");
     const char *typed = has_second && is_group(words[0]) ? pair : words[0];
-    const char *best = typed == pair ? NULL : closest_command(typed);
-    if (best == NULL && has_second)
-        best = closest_command(pair);
+    const char *best = has_second ? closest_command(pair) : NULL;
+    if (typed != pair && (best == NULL || strchr(best, ' ') == NULL))
+        best = closest_command(typed);
     if (best == NULL && typed != pair)
         best = closest_by_word(typed);
     if (best != NULL)
@@ -117,7 +122,7 @@ static bool run(char *const *words, struct arguments *arguments, struct error *e
     if (!help && !arguments_parse(command, words, arguments, error))
         return false;
     if (!help && !arguments->help)
-        return command->run(arguments, error);
+        return passwords_check_kept(arguments, error) && command->run(arguments, error);
     help_show_command(command);
     return true;
 }

@@ -9,8 +9,9 @@
 #include "tnlist/base/text.h"
 
 const struct flag flag_password_file = {"password-file", "FILE", FLAG_OPTIONAL,
-                                        "The keys' password, on the first line; without it, a terminal is asked"};
-const struct flag flag_no_password = {"no-password", NULL, FLAG_OPTIONAL, "Store a new key unencrypted"};
+                                        "A file whose first line is the password; without it, a terminal is asked"};
+const struct flag flag_no_password = {"no-password", NULL, FLAG_OPTIONAL,
+                                      "Store any new key unencrypted; using a clear key needs no flag"};
 const struct flag flag_pin_file = {"pin-file", "FILE", FLAG_OPTIONAL,
                                    "The PIN of a PKCS#11 token, if it is not in --password-file"};
 
@@ -59,8 +60,9 @@ bool password_read(const struct arguments *arguments, const struct flag *file_fl
     else if (isatty(STDIN_FILENO))
         ok = read_typed(prompt, secret, error) && (!confirm || read_confirmation(secret, error));
     else
-        ok = fail(error, REASON_KEY_ERROR, "a password is needed and there is no terminal to ask; give --%s FILE%s",
-                  file_flag->name, confirm ? ", or --no-password for an unencrypted key" : "");
+        ok = fail(error, REASON_KEY_ERROR, "a %s is needed and there is no terminal to ask; give --%s FILE%s",
+                  file_flag == &flag_pin_file ? "PIN" : "password", file_flag->name,
+                  confirm ? ", or --no-password for an unencrypted key" : "");
     if (!ok)
         buffer_free(secret);
     return ok;
@@ -108,6 +110,24 @@ bool passwords_go_unattended(struct passwords *passwords, struct error *error)
     passwords->is_unattended = true;
     return read_if_given(passwords->arguments, &flag_password_file, &passwords->password, error) &&
            read_if_given(passwords->arguments, &flag_pin_file, &passwords->pin, error);
+}
+
+static bool check_not_replaced(const struct arguments *arguments, const struct flag *secret, const char *out,
+                               struct error *error)
+{
+    return !argument_given(arguments, secret) || !file_is_same(argument_value(arguments, secret), out) ||
+           fail(error, REASON_FILE_ERROR, "--out would overwrite %s, the --%s; choose another file", out, secret->name);
+}
+
+bool passwords_check_kept(const struct arguments *arguments, struct error *error)
+{
+    const char *out = NULL;
+
+    for (const struct flag *const *flag = arguments->command->flags; flag != NULL && *flag != NULL; flag++)
+        if (strcmp((*flag)->name, "out") == 0)
+            out = argument_value(arguments, *flag);
+    return out == NULL || (check_not_replaced(arguments, &flag_password_file, out, error) &&
+                           check_not_replaced(arguments, &flag_pin_file, out, error));
 }
 
 void passwords_free(struct passwords *passwords)

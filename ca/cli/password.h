@@ -28,6 +28,9 @@ MUST_CHECK bool passwords_go_unattended(struct passwords *passwords, struct erro
 /* Wipes them. */
 void passwords_free(struct passwords *passwords);
 
+/* Refuses a command line whose --out is its own password or PIN file, which nothing could make again. */
+MUST_CHECK bool passwords_check_kept(const struct arguments *arguments, struct error *error);
+
 /* A secret from the first line of the flag's file, or else typed at the terminal, twice if `confirm`. Never empty. */
 MUST_CHECK bool password_read(const struct arguments *arguments, const struct flag *file_flag, const char *prompt,
                               bool confirm, struct buffer *secret, struct error *error);

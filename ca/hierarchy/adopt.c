@@ -3,8 +3,9 @@
 #include <stdio.h>
 
 #include "ca/audit/entry.h"
+#include "ca/revoke/refusal.h"
+#include "delegate/trust/path.h"
 #include "policy/encompass.h"
-#include "tnlist/base/timestamp.h"
 
 /* Views of the given certificates, the issuer's own first. */
 struct lineage {
@@ -60,19 +61,28 @@ static bool trace(const struct chain *certificates, const struct private_key *ke
     return true;
 }
 
-static bool check_fit(const struct certificate *certificate, int64_t now, struct error *error)
+static bool check_fit(const struct certificate *certificate, struct error *error)
 {
-    char time[TIMESTAMP_TEXT_SIZE];
-
     if (!certificate_check_extensions(certificate, error))
         return false;
     if (!certificate->is_ca || (certificate->has_key_usage && (certificate->key_usage & KEY_USAGE_KEY_CERT_SIGN) == 0))
         return fail(error, REASON_ISSUER_UNFIT,
                     "it is not a CA that may sign certificates (RFC 9060 section 4); ask for one");
-    if (!public_key_is_strong(&certificate->key))
-        return fail(error, REASON_ISSUER_UNFIT, "its key is too weak, or neither RSA nor a NIST curve");
-    return now < certificate->not_after ||
-           fail(error, REASON_ISSUER_UNFIT, "it expired at %s", timestamp_format(certificate->not_after, time));
+    return public_key_is_strong(&certificate->key) ||
+           fail(error, REASON_ISSUER_UNFIT, "its key is too weak, or neither RSA nor a NIST curve");
+}
+
+/* Asks the verifier's own rules about a faultless signer directly below the issuer. */
+static bool check_verifiable(const struct lineage *lineage, int64_t now, struct strings *warnings, struct error *error)
+{
+    const struct certificate signer = {.key.type = KEY_P256, .not_before = now, .not_after = now};
+    struct path path = {.items = {&signer}, .length = lineage->count + 1};
+    struct moment moment = moment_at(now);
+
+    for (size_t i = 0; i < lineage->count; i++)
+        path.items[i + 1] = lineage->items[i];
+    return (path_check(&path, &moment, error) && path_check_signer(&path, false, warnings, error)) ||
+           fail_as(error, REASON_ISSUER_UNFIT, "a verifier would refuse every call below it");
 }
 
 /* Verifiers would refuse every call below an inline list that exceeds an inline ancestor. */
@@ -91,16 +101,35 @@ static bool check_encompassed(const struct lineage *lineage, size_t index, struc
     return true;
 }
 
-static bool check_lineage(const struct lineage *lineage, int64_t now, struct error *error)
+static bool check_lineage(const struct lineage *lineage, int64_t now, struct strings *warnings, struct error *error)
 {
     char name[NAME_TEXT_SIZE];
 
     for (size_t i = 0; i < lineage->count; i++)
-        if (!check_fit(lineage->items[i], now, error) || !check_encompassed(lineage, i, error))
+        if (!check_fit(lineage->items[i], error) || !check_encompassed(lineage, i, error))
             return fail_as(error, REASON_ISSUER_UNFIT, "\"%s\"", name_brief(&lineage->items[i]->subject, name));
-    return (lineage->count > 0 && lineage->items[0]->subject_key_id.size > 0) ||
-           fail(error, REASON_ISSUER_UNFIT,
-                "the certificate has no subject key identifier for its children to name (RFC 9060 section 7)");
+    if (lineage->count == 0 || lineage->items[0]->subject_key_id.size == 0)
+        return fail(error, REASON_ISSUER_UNFIT,
+                    "the certificate has no subject key identifier for its children to name (RFC 9060 section 7)");
+    return check_verifiable(lineage, now, warnings, error);
+}
+
+static bool warn_of_gaps(const struct authority *authority, const struct issuer *adopted, struct strings *warnings,
+                         struct error *error)
+{
+    const struct certificate *top = &adopted->path.items[adopted->path.count - 1];
+    char name[NAME_TEXT_SIZE];
+
+    if (!certificate_is_self_issued(top) &&
+        !add_warning(warnings, error,
+                     "\"%s\" was not given with --chain, so its TN list and path length, and those above it, cannot "
+                     "limit what is issued here, although verifiers will apply them (RFC 9060 section 4)",
+                     name_brief(&top->issuer, name)))
+        return false;
+    return issuer_signs_crls(adopted) || authority->configuration.profile == LINT_PROFILE_SHAKEN ||
+           add_warning(warnings, error,
+                       "the certificate's keyUsage lacks cRLSign, so verifiers will never learn of a revocation below "
+                       "it (RFC 5280 section 4.2.1.3); a SHAKEN CA needs `stirca init --profile shaken`");
 }
 
 /* `*id` comes in as the parent's. A certificate of our own keeps its record, so that revoking it still stops it. */
@@ -144,15 +173,18 @@ static bool check_uncompromised(struct store *store, const struct private_key *k
 }
 
 static bool store_lineage(struct authority *authority, const struct lineage *lineage, int64_t now,
-                          struct issuer *adopted, struct error *error)
+                          struct issuer *adopted, struct strings *warnings, struct error *error)
 {
     int64_t id = 0;
     bool ok = store_begin(authority->store, STORE_WRITE, error) &&
-              check_uncompromised(authority->store, &adopted->key, error);
+              check_uncompromised(authority->store, &adopted->key, error) &&
+              enrol_check_key_unused(authority, &adopted->key, error);
 
     for (size_t i = lineage->count; ok && i > 0; i--)
         ok = store_certificate(authority, lineage->items[i - 1], now, &id, error);
-    return store_finish(authority->store, ok && enrol_register(authority, adopted, id, now, error), error);
+    ok = ok && enrol_register(authority, adopted, id, now, error) &&
+         issuer_check_live(authority, adopted, now, error) && warn_of_gaps(authority, adopted, warnings, error);
+    return store_finish(authority->store, ok, error);
 }
 
 /* `new_file` gets the path of the copy. */
@@ -173,17 +205,17 @@ static bool keep_key(const struct authority *authority, const struct enrolment *
 }
 
 bool adopt_issuer(struct authority *authority, const struct enrolment *enrolment, const struct chain *certificates,
-                  int64_t now, struct issuer *adopted, struct error *error)
+                  int64_t now, struct issuer *adopted, struct strings *warnings, struct error *error)
 {
     struct lineage lineage = {0};
     char new_file[PATH_MAX] = "";
     bool ok = key_load(enrolment->key_location, enrolment->passwords, &adopted->key, error) &&
-              trace(certificates, &adopted->key, &lineage, error) && check_lineage(&lineage, now, error) &&
+              trace(certificates, &adopted->key, &lineage, error) && check_lineage(&lineage, now, warnings, error) &&
               enrol_choose_name(authority, enrolment, adopted, error) &&
               keep_key(authority, enrolment, adopted, new_file, error) &&
-              store_lineage(authority, &lineage, now, adopted, error);
+              store_lineage(authority, &lineage, now, adopted, warnings, error);
 
     if (!ok)
         enrol_discard_key_file(new_file, error);
-    return ok;
+    return ok || refusal_log(authority, "import", now, error);
 }

@@ -5,8 +5,9 @@
 
 /*
  * `certificates` hold the key's certificate and those above it, in any order; the root may be left out. A key file
- * is copied into the folder; a key in a token stays there. `adopted` is as `created` of enrol_issuer.
+ * is copied into the folder; a key in a token stays there. `adopted` is as `created` of enrol_issuer. A refusal is
+ * logged.
  */
 MUST_CHECK bool adopt_issuer(struct authority *authority, const struct enrolment *enrolment,
                              const struct chain *certificates, int64_t now, struct issuer *adopted,
-                             struct error *error);
+                             struct strings *warnings, struct error *error);

@@ -2,6 +2,7 @@
 
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 #include <unistd.h>
 
 #include "ca/audit/entry.h"
@@ -30,6 +31,26 @@ bool enrol_choose_name(struct authority *authority, const struct enrolment *enro
     issuer->row.generation = existing.generation + 1;
     issuer_label(issuer->row.name, issuer->row.generation, issuer->label);
     return true;
+}
+
+bool enrol_check_key_unused(struct authority *authority, const struct private_key *key, struct error *error)
+{
+    struct issuer_rows rows = {0};
+    struct record record = {0};
+    char key_id[SHA256_TEXT_SIZE];
+    char label[ISSUER_LABEL_SIZE];
+    bool ok = record_key_id(&key->public_key, key_id, error) && issuers_all(authority->store, &rows, error);
+
+    for (size_t i = 0; ok && i < rows.count; i++)
+        ok = records_get(authority->store, rows.items[i].certificate_id, &record, error) &&
+             (strcmp(record.key_id, key_id) != 0 ||
+              fail(error, REASON_KEY_UNFIT,
+                   "the key is already that of issuer \"%s\", and each issuer and generation signs its own CRL "
+                   "(RFC 5280 section 5); use a new key",
+                   issuer_label(rows.items[i].name, rows.items[i].generation, label)));
+    record_free(&record);
+    free(rows.items);
+    return ok;
 }
 
 /* The plain name may be taken: by the TLS or audit key, or by what an interrupted command left. */
@@ -120,6 +141,11 @@ bool enrol_issuer(struct authority *authority, const struct issuer *parent, cons
     if (!enrol_choose_name(authority, enrolment, created, error) ||
         !make_key(authority, enrolment, mode, created, new_file, error))
         return false;
+    if (enrolment->key_location != NULL && !enrol_check_key_unused(authority, &created->key, error)) {
+        if (!reason_is_refusal(error->reason))
+            return false;
+        issuance->refusal = *error;
+    }
 
     const struct issuer itself = {.key = created->key}; /* borrowed */
     issuance->order.kind = parent != NULL ? KIND_CA : KIND_ROOT;

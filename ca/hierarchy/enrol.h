@@ -23,6 +23,10 @@ MUST_CHECK bool enrol_issuer(struct authority *authority, const struct issuer *p
 MUST_CHECK bool enrol_choose_name(struct authority *authority, const struct enrolment *enrolment, struct issuer *issuer,
                                   struct error *error);
 
+/* Two issuers with one key would each sign a CRL that leaves out the other's revocations. Fails with REASON_KEY_UNFIT.
+ */
+MUST_CHECK bool enrol_check_key_unused(struct authority *authority, const struct private_key *key, struct error *error);
+
 /* Sets the row's key location to a file that does not exist yet, and `path` to where that is. */
 MUST_CHECK bool enrol_choose_key_file(const struct authority *authority, struct issuer *issuer, char path[PATH_MAX],
                                       struct error *error);

@@ -1,6 +1,7 @@
 #include "ca/hierarchy/found.h"
 
 #include "ca/audit/entry.h"
+#include "ca/authority/site.h"
 #include "ca/hierarchy/adopt.h"
 #include "ca/hierarchy/tls.h"
 #include "policy/x509/oid.h"
@@ -12,6 +13,7 @@
 struct foundation {
     const struct founding *founding;
     int64_t now;
+    struct strings *warnings;
     struct authority authority;
     struct issuer root; /* stays empty for a CA under someone else's */
     struct issuer main;
@@ -73,11 +75,15 @@ static bool create_hierarchy(struct foundation *work, struct error *error)
         return create_issuer(work, true, error) && create_issuer(work, false, error);
 
     bool is_root = imported->count == 1 && certificate_is_self_issued(&imported->items[0]);
+    if (!is_root && founding->main_key != NULL)
+        return fail(error, REASON_USAGE,
+                    "--main-key does not apply: the certificate is not a root, so it becomes \"main\" with its --key");
+
     struct enrolment enrolment = {.name = is_root ? ROOT_ISSUER : MAIN_ISSUER,
                                   .key_location = founding->imported_key,
                                   .passwords = founding->passwords};
     return adopt_issuer(&work->authority, &enrolment, imported, work->now, is_root ? &work->root : &work->main,
-                        error) &&
+                        work->warnings, error) &&
            (!is_root || create_issuer(work, false, error));
 }
 
@@ -134,12 +140,25 @@ static bool ask_password(const struct founding *founding, struct error *error)
     return ok;
 }
 
-bool found_authority(const struct founding *founding, int64_t now, struct error *error)
+static bool warn_of_port(const struct configuration *configuration, struct strings *warnings, struct error *error)
+{
+    struct site site;
+
+    return site_parse(configuration->url, &site, error) &&
+           (configuration->profile != LINT_PROFILE_SHAKEN || site.port == 443 || site.port == 8443 ||
+            add_warning(
+                warnings, error,
+                "SHAKEN verifiers fetch only from ports 443 and 8443, not %d (ATIS-1000074 section 5.3.1); change url "
+                "in " CONFIGURATION_FILE " before you issue",
+                site.port));
+}
+
+bool found_authority(const struct founding *founding, int64_t now, struct strings *warnings, struct error *error)
 {
     struct staged_folder folder;
-    struct foundation work = {.founding = founding, .now = now};
+    struct foundation work = {.founding = founding, .now = now, .warnings = warnings};
     bool ok = folder_begin(&folder, founding->folder, error) && ask_password(founding, error) &&
-              fill_folder(&work, folder.path, error);
+              warn_of_port(founding->configuration, warnings, error) && fill_folder(&work, folder.path, error);
 
     issuer_free(&work.main);
     issuer_free(&work.root);

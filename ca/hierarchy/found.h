@@ -22,7 +22,9 @@ struct founding {
     const char *imported_key;
 };
 
-MUST_CHECK bool found_authority(const struct founding *founding, int64_t now, struct error *error);
+/* A refusal is not logged, since it leaves no CA. */
+MUST_CHECK bool found_authority(const struct founding *founding, int64_t now, struct strings *warnings,
+                                struct error *error);
 
 /* Adds a root's certificate to root.pem. */
 MUST_CHECK bool found_publish_root(const char *folder, const struct certificate *root, struct error *error);

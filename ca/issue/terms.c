@@ -8,6 +8,7 @@
 #include "policy/json/write.h"
 #include "tnlist/base/file.h"
 #include "tnlist/base/limits.h"
+#include "tnlist/base/suggest.h"
 #include "tnlist/base/text.h"
 
 #define fail_terms(error, ...) fail(error, REASON_CONSTRAINTS_INVALID, __VA_ARGS__)
@@ -36,6 +37,9 @@ static bool permit_value(struct constraints *constraints, const char *claim, con
     struct json_object *parsed = NULL;
     struct buffer canonical = {0};
 
+    if (strcmp(claim, "attest") == 0 && (strlen(value) != 1 || strchr("ABC", *value) == NULL))
+        return fail_terms(
+            error, "\"attest\" is A, B or C, never \"%s\" (RFC 8588 section 4); repeat --permit for each value", value);
     if (!is_among(claim, json_claims) && (is_among(claim, string_claims) || (*value != '{' && *value != '[')))
         return constraints_permit(constraints, claim, value, error);
 
@@ -108,6 +112,37 @@ static bool pin_brands(const struct terms *terms, struct constraints *constraint
     return ok;
 }
 
+/* A mistyped name would constrain nothing. */
+static bool warn_if_unknown(const char *claim, struct strings *warnings, struct error *error)
+{
+    const char *const *const tables[] = {string_claims, json_claims};
+    struct suggestion suggestion = {.typed = claim};
+
+    for (size_t i = 0; i < COUNT_OF(tables); i++) {
+        if (is_among(claim, tables[i]))
+            return true;
+        for (const char *const *known = tables[i]; *known != NULL; known++)
+            suggestion_offer(&suggestion, *known);
+    }
+    if (suggestion.best == NULL)
+        return add_warning(warnings, error, "\"%s\" is not a PASSporT claim that we know", claim);
+    return add_warning(warnings, error, "\"%s\" is not a PASSporT claim that we know; did you mean \"%s\"?", claim,
+                       suggestion.best);
+}
+
+static bool warn_of_unknown_claims(const struct constraints *constraints, struct strings *warnings, struct error *error)
+{
+    bool ok = true;
+
+    for (size_t i = 0; ok && i < constraints->must_include.count; i++)
+        ok = warn_if_unknown(constraints->must_include.items[i], warnings, error);
+    for (size_t i = 0; ok && i < constraints->permitted_count; i++)
+        ok = warn_if_unknown(constraints->permitted[i].claim, warnings, error);
+    for (size_t i = 0; ok && i < constraints->must_exclude.count; i++)
+        ok = warn_if_unknown(constraints->must_exclude.items[i], warnings, error);
+    return ok;
+}
+
 bool terms_to_constraints(const struct terms *terms, struct constraints *constraints, struct strings *warnings,
                           struct error *error)
 {
@@ -124,7 +159,7 @@ bool terms_to_constraints(const struct terms *terms, struct constraints *constra
         ok = constraints_exclude(constraints, terms->must_exclude->items[i], error);
     if (ok && terms->any_call_reason && constraints_permitted(constraints, "crn") != NULL)
         return fail(error, REASON_USAGE, "--any-crn and --crn do not go together; choose one");
-    return ok && pin_brands(terms, constraints, error);
+    return ok && pin_brands(terms, constraints, error) && warn_of_unknown_claims(constraints, warnings, error);
 }
 
 static bool check_claim_name(const char *claim, struct error *error)

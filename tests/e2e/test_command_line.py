@@ -20,15 +20,18 @@ class CommandLine(ProgramTest):
 
     def test_mistakes_draw_a_suggestion(self):
         for words, suggestion in [("delgate", '"delegate"'), ("issuer ad x", '"issuer add"'), ("encode", '"tnlist encode"'),
-                                  ("tnlsit decode x", '"tnlist decode"'), ("verify --trsut x", "--trust"),
+                                  ("tnlsit decode x", '"tnlist decode"'), ("isuer add x", '"issuer add"'),
+                                  ("isue x", '"issue"'), ("verify --trsut x", "--trust"),
                                   ("list -dir x", "--dir"), ("init --organization x", "--org"), ("list --jsno", "--json")]:
             self.assertIn(f"did you mean {suggestion}?", self.stirca(*words.split(), status=2).err)
 
     def test_usage_errors_name_the_cause(self):
         for words, cause in [("list --dir", "needs a value"), ("list --dir a --dir b", "given twice"),
                              ("list extra", 'did not expect "extra"'), ("list", "STIRCA_DIR"), ("renew", "needs SERIAL"),
-                             ("init --dir x", "needs --url"), ("issue --ca=yes", "takes no value")]:
+                             ("init --dir x", "needs --url"), ("issue --ca=yes", "takes no value"),
+                             ("request --key k --org o --country US --out -", "both want standard output")]:
             self.assert_fails("usage", cause, *words.split(), status=2)
+        self.assertIn("stirca COMMAND --dir", self.stirca("--dir", "ca", "list", status=2).err)
         self.assert_fails("not-found", "stirca init", "list", "--dir", "nowhere", status=2)
 
     def test_a_value_typed_beside_an_unknown_flag_is_not_repeated(self):

@@ -8,6 +8,10 @@ def stir_extensions(certificate):
     return [item for item in certificate.extensions if item.oid.dotted_string.startswith("1.3.6.1.5.5.7.1.")]
 
 
+def years_of(issued):
+    return int(issued["not_after"][:4]) - int(issued["not_before"][:4])
+
+
 class Renewal(CaTest):
     def test_scope_and_constraints_stay_byte_for_byte_under_a_new_url(self):
         self.init_with_carrier()
@@ -28,6 +32,7 @@ class Renewal(CaTest):
         old = self.delegate("bank", *BANK)
         new = self.json("renew", old["serial"], "--dir", "ca", "--csr", self.request("next"), "--out", "next.pem")
         self.assertEqual(self.certificate("next.pem").subject, self.certificate("bank.pem").subject)
+        self.assertIn('from "Example next"', new["warnings"][0])
         self.serve()
         self.assertTrue(self.json(*self.verify_words(self.sign("next", new, "12025550100")))["valid"])
 
@@ -59,6 +64,21 @@ class OwnHierarchy(CaTest):
         self.assert_fails("key-error", "--issuer-key", *words, status=2)
         self.assert_fails("key-error", "not the key of issuer", *words, "--issuer-key", "bank.key", status=2)
         self.assertEqual(self.json(*words, "--issuer-key", "offline.key")["issuer"], "root")
+        self.assertIn("keys/root.2.key", self.json("issuer", "rollover", "root", "--dir", "ca", "--no-password")["warnings"][0])
+
+    def test_a_key_serves_one_issuer_and_one_generation(self):
+        self.init_with_carrier()
+        for words in ["add", "twin"], ["rollover", "carrier"], ["import", "twin", "--chain", "carrier.pem", "--no-password"]:
+            self.assert_fails("key-unfit", 'issuer "carrier"', "issuer", *words, "--dir", "ca", "--key", "ca/keys/carrier.key")
+            self.assertEqual(self.audit_entries()[-1]["reason"], "key-unfit")
+        self.assertEqual(self.audit_entries()[-1]["request"], "import")
+        self.assertFalse((self.folder / "ca/keys/twin.key").exists())
+
+    def test_a_lifetime_that_was_cut_short_is_not_handed_on(self):
+        self.init("--lifetime", "10d")
+        self.stirca("issuer", "rollover", "root", "--dir", "ca", "--no-password", "--lifetime", "20y")
+        main = self.json("issuer", "rollover", "main", "--dir", "ca", "--no-password")
+        self.assertGreater(years_of(main), 3)
 
     def test_old_certificates_stay_served_and_revocable_after_a_rollover(self):
         self.init_with_carrier("--by-reference")
@@ -78,7 +98,10 @@ class OwnHierarchy(CaTest):
 
     def test_a_revoked_issuer_is_replaced_by_a_rollover(self):
         carrier = self.init_with_carrier()
+        self.delegate("early", *BANK, "--holder", "Example bank")
         self.stirca("revoke", carrier["serial"], "--dir", "ca", "--reason", "cACompromise")
+        self.assertEqual([row["kind"] for row in self.json_lines("list", "--dir", "ca") if row["issuer_revoked"]], ["signer"])
+        self.assertIn("verifiers refuse 1 of", self.stirca("list", "--dir", "ca").err)
         self.assert_fails("issuer-unfit", "revoked", *self.delegate_words("bank", *BANK))
         self.stirca("issuer", "rollover", "carrier", "--dir", "ca", "--no-password")
         self.assertEqual(self.delegate("bank", *BANK)["issuer_generation"], 2)
@@ -123,14 +146,35 @@ class Imports(CaTest):
         self.assertTrue(self.json(*self.verify_words("--strict", call, dir="sub"))["valid"])
         self.assert_fails("usage", "issuer import main --rollover", "issuer", "rollover", "main", "--dir", "sub", status=2)
 
-    def test_an_existing_root_is_imported(self):
+    def init_from_old_root(self, *flags, usage="keyCertSign,cRLSign"):
         self.run_tool("openssl", "req", "-x509", "-newkey", "ec", "-pkeyopt", "ec_paramgen_curve:P-384", "-nodes",
                       "-keyout", "old.key", "-out", "old.pem", "-subj", "/C=US/O=Old CA/CN=Old Root", "-days", "400",
-                      "-addext", "keyUsage=critical,keyCertSign,cRLSign")
-        self.stirca(*self.init_from("--chain", "old.pem", "--key", "old.key"))
+                      "-addext", f"keyUsage=critical,{usage}", *flags)
+        return self.init_from("--chain", "old.pem", "--key", "old.key")
+
+    def test_a_ca_below_which_no_call_verifies_is_refused(self):
+        for extension, cause in [("nameConstraints=permitted;DNS:example.com", "name constraints"),
+                                 ("policyConstraints=requireExplicitPolicy:0", "policy constraints"),
+                                 ("extendedKeyUsage=serverAuth", "extKeyUsage")]:
+            self.assert_fails("issuer-unfit", cause, *self.init_from_old_root("-addext", extension))
+
+    def test_what_an_import_cannot_do_is_said(self):
+        self.init()
+        self.issue("carrier", "--ca", *BANK)
+        words = self.init_from("--chain", "carrier.pem", "--key", "carrier.key")
+        self.assert_fails("usage", "--main-key", *words, "--main-key", "other.key", status=2)
+        self.assertIn('"Example CA Root CA" was not given', self.json(*words)["warnings"][0])
+        self.init_from_old_root(usage="keyCertSign")
+        self.assertIn("lacks cRLSign", self.stirca("issuer", "import", "old", "--dir", "ca", "--chain", "old.pem",
+                                                   "--key", "old.key", "--no-password").err)
+
+    def test_an_existing_root_is_imported(self):
+        self.assertEqual(self.json(*self.init_from_old_root())["warnings"], [])
         self.issue("sp", "--spc", "123A", dir="sub")
         self.run_tool("openssl", "verify", "-x509_strict", "-CAfile", "old.pem", "-untrusted", "sp.pem", "sp.pem")
-        self.assertEqual(self.json("issuer", "rollover", "root", "--dir", "sub", "--no-password")["kind"], "root")
+        root = self.json("issuer", "rollover", "root", "--dir", "sub", "--no-password")
+        self.assertEqual(root["kind"], "root")
+        self.assertGreater(years_of(root), 18)
 
     def test_what_cannot_be_an_issuer(self):
         self.init()

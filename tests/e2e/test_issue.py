@@ -280,3 +280,28 @@ class Refusals(CaTest):
         self.assertFalse((self.folder / "ca/keys/wide.key").exists())
         self.assert_fails("usage", "cannot name an issuer", "issuer", "add", "../x", "--dir", "ca", status=2)
         self.assert_fails("usage", "already exists", "issuer", "add", "carrier", "--dir", "ca", status=2)
+
+
+class Slips(CaTest):
+    def test_a_constraint_that_is_probably_mistyped(self):
+        self.init()
+        words = self.issue_words("sp", "--spc", "123A", "--dry-run")
+        self.assertIn('did you mean "attest"?', self.json(*words, "--must-exclude", "Attest")["warnings"][0])
+        self.assert_fails("constraints-invalid", "repeat --permit", *words, "--permit", "attest=A,B")
+
+    def test_a_refusal_keeps_its_warnings(self):
+        self.init()
+        self.assertIn('did you mean "crn"?', self.stirca(*self.issue_words("sp", "--must-include", "cnr"), status=1).err)
+
+    def test_an_organisation_reads_as_what_it_is(self):
+        self.init()
+        self.assert_fails("request-invalid", "\\u202e", *self.issue_words("sp", "--spc", "123A", "--org", "\u202eknaB"))
+
+    def test_what_cannot_be_seen_in_a_brand_name_is_pointed_out(self):
+        for name, fault in [("Bank ", "ends with a space"), ("A\u00a0Bank", "no-break"), ("Ba\u200bnk", "no width"),
+                            ("Cafe\u0301", "NFC")]:
+            self.assertIn(fault, self.stirca("rcdi", self.write("brand.json", f'{{"nam": "{name}"}}')).err)
+        self.assertEqual(self.stirca("rcdi", self.write("brand.json", '{"nam": "Caf\u00e9 Bank"}')).err, "")
+
+    def test_a_shaken_url_that_verifiers_will_not_fetch(self):
+        self.assertIn("443 and 8443", self.init("--profile", "shaken")["warnings"][0])

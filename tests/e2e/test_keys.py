@@ -57,6 +57,27 @@ class Files(CaTest):
         self.assertIn("password is wrong", self.request_with("bank.key", "--password-file", self.write("wrong", "x"),
                                                              status=2)["message"])
 
+    def test_a_password_is_not_given_and_then_ignored(self):
+        both = "--password-file", self.write("password", "secret"), "--no-password"
+        self.assertIn("do not go together", self.request_with("bank.key", *both, status=2)["message"])
+        self.assert_fails("usage", "do not go together", "init", "--dir", "ca", *SUBJECT, "--url", "https://127.0.0.1", *both,
+                          status=2)
+
+    def test_a_miswritten_token_url_does_not_become_a_key_file(self):
+        result = self.request_with("PKCS11:token=a;object=b", "--no-password", status=2)
+        self.assertIn("lower case", result["message"])
+        self.assertEqual(list(self.folder.iterdir()), [])
+
+    def test_output_never_replaces_a_secret(self):
+        self.request("bank")
+        key = self.read("bank.key").decode()
+        for content, flags in [("secret", ["--password-file", "./kept"]), ("1234", ["--pin-file", "kept"]),
+                               ("a long chain\n" * 9000 + key, []), (key.encode("utf-16"), [])]:
+            before = self.read(self.write("kept", content))
+            self.assert_fails("file-error", "choose another file", "request", "--key", "bank.key", *SUBJECT, "--out", "kept",
+                              *flags, status=2)
+            self.assertEqual(self.read("kept"), before)
+
     def test_a_terminal_is_asked_twice_and_does_not_echo(self):
         child, terminal = pty.fork()
         if child == 0:
@@ -123,6 +144,13 @@ class Token(CaTest):
         call = self.stirca("sign", "--key", key, "--chain", "sp.pem", "--x5u", f"{self.url}/sp.pem", "--offline",
                            "--orig", "12025550100", "--dest", "13125550199", *self.PIN).stdout
         self.assertTrue(self.json("verify", "--trust", "ca/root.pem", "--chain", "sp.pem", "--offline", "-", stdin=call)["valid"])
+
+    def test_a_url_names_one_key_in_one_token(self):
+        words = "request", *SUBJECT, "--out", "x.csr", *self.PIN, "--key"
+        for url in "pkcs11:token=ca;object=our%20key;id=%01%00", "pkcs11:token=ca;object=other":
+            self.assertEqual([self.json(*words, url)["key_created"] for _ in range(2)], [True, False])
+        self.assert_fails("key-error", "matches 2 keys", *words, "pkcs11:token=ca", status=2)
+        self.assert_fails("key-error", "which token", *words, "pkcs11:object=third", status=2)
 
     def test_a_pin_in_the_url_is_refused_and_not_repeated(self):
         done = self.stirca("request", "--key", "pkcs11:token=ca;object=x?pin-value=pin-4711", *SUBJECT, "--out", "x.csr",

@@ -91,6 +91,15 @@ bool file_exists(const char *path)
     return lstat(path, &status) == 0;
 }
 
+bool file_is_same(const char *one, const char *other)
+{
+    struct stat left;
+    struct stat right;
+
+    return stat(one, &left) == 0 && stat(other, &right) == 0 && S_ISREG(left.st_mode) && left.st_dev == right.st_dev &&
+           left.st_ino == right.st_ino;
+}
+
 bool path_join(const char *folder, const char *name, char out[PATH_MAX], struct error *error)
 {
     const char *slash = *folder != '\0' && folder[strlen(folder) - 1] == '/' ? "" : "/";
@@ -116,32 +125,39 @@ static bool is_private_key(struct bytes content)
 {
     struct bytes fields;
     struct bytes field;
+    static const char in_utf16[] = "P\0R\0I\0V\0A\0T\0E\0 \0K\0E\0Y\0-";
 
-    if (bytes_find(content, "PRIVATE KEY-----") < content.size)
+    if (bytes_find(content, "PRIVATE KEY-----") < content.size ||
+        memmem(content.data, content.size, in_utf16, sizeof in_utf16 - 1) != NULL)
         return true;
     return der_read(&content, DER_SEQUENCE, &fields) &&
            (der_next_is(fields, DER_INTEGER) ||
             (der_read(&fields, DER_SEQUENCE, &field) && der_next_is(fields, DER_OCTET_STRING)));
 }
 
-/* One mistyped --out must not destroy what cannot be made again. */
-static bool check_replaceable(const char *path, struct error *error)
+/* One mistyped --out must not destroy what cannot be made again. A key may follow a whole chain in its file. */
+static bool check_replaceable(const char *path, size_t size, struct error *error)
 {
-    uint8_t head[16 * KIB];
+    struct buffer head = {.secret = true};
+    size_t wanted = size < LIMIT_SMALL_FILE_SIZE ? size : LIMIT_SMALL_FILE_SIZE;
+    uint8_t *room = buffer_extend(&head, wanted + 1);
+
+    if (room == NULL)
+        return fail_memory(error);
+
     int descriptor = open(path, O_RDONLY | O_CLOEXEC);
-
-    if (descriptor < 0)
-        return fail_errno(error, "replace", path);
-
-    ssize_t got = read(descriptor, head, sizeof head);
-    struct bytes start = {head, got > 0 ? (size_t)got : 0};
+    ssize_t got = descriptor >= 0 ? read(descriptor, room, wanted) : -1;
+    bool ok = got >= 0 || fail_errno(error, "replace", path);
+    struct bytes start = {room, ok ? (size_t)got : 0};
     bool is_key = is_private_key(start);
     bool is_database = bytes_start_with(start, "SQLite format 3");
-    explicit_bzero(head, sizeof head);
-    close(descriptor);
-    return (!is_key && !is_database) ||
-           fail(error, REASON_FILE_ERROR, "%s holds %s, which is never overwritten; choose another file", path,
-                is_key ? "a private key" : "a database");
+
+    buffer_free(&head);
+    if (descriptor >= 0)
+        close(descriptor);
+    return ok && ((!is_key && !is_database) ||
+                  fail(error, REASON_FILE_ERROR, "%s holds %s, which is never overwritten; choose another file", path,
+                       is_key ? "a private key" : "a database"));
 }
 
 static bool open_temporary(struct staged_file *file, struct error *error)
@@ -191,7 +207,7 @@ bool file_begin(struct staged_file *file, const char *path, enum file_kind kind,
         return fail_errno(error, "write", path);
     if (!exists || kind != FILE_PUBLIC)
         return open_temporary(file, error);
-    if (!check_replaceable(path, error) || !open_temporary(file, error))
+    if (!check_replaceable(path, (size_t)status.st_size, error) || !open_temporary(file, error))
         return false;
     (void)fchmod(file->descriptor, status.st_mode & ACCESSPERMS); /* not every file system has modes */
     return true;

@@ -20,6 +20,10 @@ MUST_CHECK bool file_read(const char *path, size_t limit, struct buffer *content
 MUST_CHECK bool file_read_text(const char *path, size_t limit, struct buffer *content, struct error *error);
 
 bool file_exists(const char *path);
+
+/* Do both paths lead to one regular file? */
+bool file_is_same(const char *one, const char *other);
+
 MUST_CHECK bool path_join(const char *folder, const char *name, char out[PATH_MAX], struct error *error);
 
 /* Makes the folder's list of names durable. */

@@ -45,7 +45,8 @@ static bool run(const struct arguments *arguments, struct error *error)
     if (out == NULL && !arguments->json)
         out = "-";
 
-    bool ok = authority_from_arguments(arguments, &authority, error) && output_check_for_ca(&authority, out, error) &&
+    bool ok = authority_from_arguments(arguments, &authority, error) &&
+              arguments_check_out(arguments, &flag_out, error) && output_check_for_ca(&authority, out, error) &&
               record_from_operand(&authority, arguments->operands.items[0], &record, error) &&
               read_chain(&authority, &record, &pem, error) &&
               (out == NULL || file_write(out, buffer_bytes(&pem), FILE_PUBLIC, error)) &&
@@ -62,7 +63,7 @@ const struct command command_export = {
     .summary = "Write an issued certificate's chain again",
     .description = "PEM, signer first, without the root: the same bytes that its x5u serves.",
     .example = "stirca export 5e0c61a7d2b94f3388a1c07be4d2f916 --dir ca --out bank.pem",
-    .operands = "SERIAL",
+    .operands = "SERIAL|FILE",
     .fewest_operands = 1,
     .most_operands = 1,
     .flags = FLAGS(&flag_dir, &flag_out),

@@ -59,9 +59,11 @@ static bool choose_origin(const struct arguments *arguments, struct chain *chain
     if ((files->count > 0) != (founding->imported_key != NULL))
         return fail(error, REASON_USAGE,
                     "--chain and --key go together; for a new key in a token, use --root-key or --main-key");
-    if (files->count == 0)
-        return (founding->organization != NULL && founding->country != NULL) ||
-               fail(error, REASON_USAGE, "init needs --org NAME and --country CC; see `stirca init --help`");
+    if (files->count == 0 && (founding->organization == NULL || founding->country == NULL))
+        return fail(error, REASON_USAGE, "init needs --org NAME and --country CC; see `stirca init --help`");
+    if (files->count == 0) /* with no key to open, the password could only have been meant for the new ones */
+        return founding->root_key != NULL || founding->main_key != NULL ||
+               arguments_exclusive(arguments, &flag_password_file, &flag_no_password, error);
     for (size_t i = 0; i < files->count; i++)
         if (!chain_load(files->items[i], chain, error))
             return false;
@@ -70,7 +72,8 @@ static bool choose_origin(const struct arguments *arguments, struct chain *chain
            arguments_exclusive(arguments, &flag_existing_chain, &flag_root_lifetime, error);
 }
 
-static bool report(const struct arguments *arguments, const struct founding *founding, struct error *error)
+static bool report(const struct arguments *arguments, const struct founding *founding, const struct strings *warnings,
+                   struct error *error)
 {
     static const struct {
         const char *key;
@@ -85,6 +88,7 @@ static bool report(const struct arguments *arguments, const struct founding *fou
     struct buffer json = {0};
     char path[PATH_MAX];
 
+    print_warnings(warnings);
     if (!arguments->json)
         print_line("Created a CA in %s, to be served at %s.", founding->folder, founding->configuration->url);
     json_begin_object(&json, NULL);
@@ -96,6 +100,7 @@ static bool report(const struct arguments *arguments, const struct founding *fou
         if (exists && !arguments->json)
             print_field(path, "%s", files[i].meaning);
     }
+    json_write_strings(&json, "warnings", warnings);
     json_end_object(&json);
 
     bool ok = !arguments->json || print_json(&json, error);
@@ -108,6 +113,7 @@ static bool run(const struct arguments *arguments, struct error *error)
     struct configuration configuration;
     struct passwords passwords;
     struct chain chain = {0};
+    struct strings warnings = {0};
     struct founding founding = {
         .configuration = &configuration,
         .organization = argument_value(arguments, &flag_ca_org),
@@ -122,12 +128,13 @@ static bool run(const struct arguments *arguments, struct error *error)
     configuration_init(&configuration);
     passwords_init(&passwords, arguments);
 
-    bool ok = folder_from_arguments(arguments, &founding.folder, error) &&
-              configure(arguments, &configuration, error) &&
-              key_choice_from_arguments(arguments, &founding.key_choice, error) &&
-              argument_duration(arguments, &flag_root_lifetime, &founding.root_lifetime, error) &&
-              choose_origin(arguments, &chain, &founding, error) && found_authority(&founding, time(NULL), error) &&
-              report(arguments, &founding, error);
+    bool ok =
+        folder_from_arguments(arguments, &founding.folder, error) && configure(arguments, &configuration, error) &&
+        key_choice_from_arguments(arguments, &founding.key_choice, error) &&
+        argument_duration(arguments, &flag_root_lifetime, &founding.root_lifetime, error) &&
+        choose_origin(arguments, &chain, &founding, error) &&
+        found_authority(&founding, time(NULL), &warnings, error) && report(arguments, &founding, &warnings, error);
+    strings_free(&warnings);
     chain_free(&chain);
     passwords_free(&passwords);
     configuration_free(&configuration);

@@ -2,10 +2,11 @@
 
 #include "ca/cli/ca_flags.h"
 #include "ca/cli/issuer_output.h"
+#include "ca/cli/output.h"
 #include "ca/hierarchy/adopt.h"
 
 static const struct flag flag_chain = {"chain", "FILE", FLAG_REPEATS,
-                                       "The CA certificate, and those above it; include the root if it has a TN list"};
+                                       "The CA certificate, and those above it up to the root"};
 static const struct flag flag_key = {"key", "FILE", FLAG_REQUIRED,
                                      "Its key, which is copied into the CA's folder, or its PKCS#11 URL"};
 static const struct flag flag_rollover = {"rollover", NULL, FLAG_OPTIONAL,
@@ -17,6 +18,7 @@ static bool run(const struct arguments *arguments, struct error *error)
     struct authority authority;
     struct passwords passwords;
     struct chain chain = {0};
+    struct strings warnings = {0};
     struct issuer adopted = {0};
     struct enrolment enrolment = {.name = arguments->operands.items[0],
                                   .is_rollover = argument_given(arguments, &flag_rollover),
@@ -30,8 +32,11 @@ static bool run(const struct arguments *arguments, struct error *error)
               (files->count > 0 || fail(error, REASON_USAGE, "issuer import needs --chain FILE"));
     for (size_t i = 0; ok && i < files->count; i++)
         ok = chain_load(files->items[i], &chain, error);
-    ok = ok && adopt_issuer(&authority, &enrolment, &chain, now, &adopted, error) &&
+    ok = ok && adopt_issuer(&authority, &enrolment, &chain, now, &adopted, &warnings, error) &&
          issuer_print(&authority, &adopted, now, arguments->json, error);
+    if (ok)
+        print_warnings(&warnings);
+    strings_free(&warnings);
     issuer_free(&adopted);
     chain_free(&chain);
     authority_close(&authority);

@@ -18,6 +18,23 @@ static bool read_predecessor(struct authority *authority, const char *name, stru
                  name, name));
 }
 
+/* Not if it was imported part-way through its life, or was cut short to end with the CA above. */
+static bool chose_its_lifetime(const struct issuer *old, const struct record *record)
+{
+    return !record->imported && (old->path.count == 1 || record->not_after < old->path.items[1].not_after);
+}
+
+static bool warn_if_key_comes_online(struct issuing *issuing, const struct issuer *old, const struct issuer *created,
+                                     struct error *error)
+{
+    bool was_outside = old->row.key_location[0] == '/' || !issuer_key_is_online(&issuing->authority, old);
+
+    return !was_outside || issuing->mode == ISSUE_DRY_RUN || argument_given(issuing->arguments, &flag_new_issuer_key) ||
+           add_warning(&issuing->issuance.warnings, error,
+                       "the old key is kept outside the CA's folder, but the new one is in it, as %s",
+                       created->row.key_location);
+}
+
 static bool roll_over(struct issuing *issuing, const struct issuer *old, struct renewal *renewal,
                       struct issuer *created, struct error *error)
 {
@@ -44,8 +61,11 @@ static bool roll_over(struct issuing *issuing, const struct issuer *old, struct 
         issuing->issuance.order.renews = NULL;
         issuing->issuance.order.holder = NULL;
     }
+    if (!argument_given(arguments, &flag_lifetime) && !chose_its_lifetime(old, &renewal->record))
+        issuing->issuance.order.lifetime = 0;
     if (!enrol_issuer(&issuing->authority, is_root ? NULL : &issuing->issuer, &enrolment, &issuing->issuance,
-                      issuing->mode, time(NULL), created, error))
+                      issuing->mode, time(NULL), created, error) ||
+        !warn_if_key_comes_online(issuing, old, created, error))
         return false;
     if (!is_root || issuing->mode == ISSUE_DRY_RUN)
         return true;

@@ -1,3 +1,5 @@
+#include <inttypes.h>
+
 #include "ca/cli/ca_flags.h"
 #include "ca/cli/output.h"
 #include "ca/cli/record_output.h"
@@ -16,8 +18,29 @@ struct listing {
     int64_t now;
     size_t status;     /* STATUS_COUNT for any */
     int64_t issuer_id; /* 0 for any generation */
+    struct store *store;
     uint64_t count;
+    uint64_t fallen_count; /* of the valid ones, those below a revoked CA */
+    int64_t parent_id;     /* the last one looked up, and the answer */
+    bool parent_has_fallen;
 };
+
+static bool look_up_parent(struct listing *listing, int64_t id, struct error *error)
+{
+    struct record above = {0};
+    bool ok = true;
+
+    if (id == listing->parent_id)
+        return true;
+    listing->parent_id = id;
+    for (size_t depth = 0; ok && id != 0 && above.revoked_at == 0 && depth < LIMIT_PATH_LENGTH; depth++) {
+        ok = records_get(listing->store, id, &above, error);
+        id = above.parent_id;
+    }
+    listing->parent_has_fallen = above.revoked_at != 0;
+    record_free(&above);
+    return ok;
+}
 
 static bool print_record(void *context, const struct record *record, struct error *error)
 {
@@ -27,6 +50,9 @@ static bool print_record(void *context, const struct record *record, struct erro
     if ((listing->status != STATUS_COUNT && listing->status != record_status(record, listing->now)) ||
         (listing->issuer_id != 0 && listing->issuer_id != record->issuer_id))
         return true;
+    if (!look_up_parent(listing, record->parent_id, error))
+        return false;
+    listing->fallen_count += listing->parent_has_fallen && record_status(record, listing->now) == STATUS_VALID;
     if (listing->count++ == 0 && !listing->json)
         record_print_heading();
     if (!listing->json) {
@@ -35,6 +61,7 @@ static bool print_record(void *context, const struct record *record, struct erro
     }
     json_begin_object(&json, NULL);
     record_write_json(record, listing->now, &json);
+    json_write_boolean(&json, "issuer_revoked", listing->parent_has_fallen);
     json_end_object(&json);
     return print_json(&json, error);
 }
@@ -66,12 +93,18 @@ static bool run(const struct arguments *arguments, struct error *error)
               read_filter(arguments, &filter, &listing, error) &&
               (name == NULL || issuer_open(&authority, name, &issuer, error));
 
+    listing.store = authority.store;
     filter.issuer_name = issuer.row.name;
     if (name != NULL && !bytes_is(bytes_of(name), issuer.row.name))
         listing.issuer_id = issuer.row.id;
     ok = ok && records_each(authority.store, &filter, print_record, &listing, error);
     if (ok && listing.count == 0 && !arguments->json)
         print_message("no certificate matches");
+    if (ok && listing.fallen_count > 0 && !arguments->json)
+        print_message("warning: verifiers refuse %" PRIu64
+                      " of the valid ones, since a CA above is revoked; --json marks "
+                      "them \"issuer_revoked\"",
+                      listing.fallen_count);
     issuer_free(&issuer);
     authority_close(&authority);
     return ok;

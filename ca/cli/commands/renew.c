@@ -2,6 +2,7 @@
 
 #include "ca/cli/issuing.h"
 #include "ca/issue/renewal.h"
+#include "policy/x509/oid.h"
 
 static bool check_renewable(struct authority *authority, const struct record *record, struct error *error)
 {
@@ -17,6 +18,28 @@ static bool check_renewable(struct authority *authority, const struct record *re
                 certificate_kind_names[record->kind]);
 }
 
+/* The wrong customer's request would put this holder's numbers under that customer's key. */
+static bool warn_of_other_organization(struct issuance *issuance, struct error *error)
+{
+    const struct order *order = &issuance->order;
+    struct buffer asked = {0};
+    struct buffer kept = {0};
+
+    if (order->request == NULL)
+        return true;
+    name_attribute(&order->request->subject, OID_ORGANIZATION, &asked);
+    name_attribute(&order->renewed->subject, OID_ORGANIZATION, &kept);
+
+    bool ok =
+        buffer_check(&asked, error) && buffer_check(&kept, error) &&
+        (asked.size == 0 || bytes_equal(buffer_bytes(&asked), buffer_bytes(&kept)) ||
+         add_warning(&issuance->warnings, error, "the request is from \"%s\", but the renewal keeps the name \"%s\"",
+                     buffer_text(&asked), buffer_text(&kept)));
+    buffer_free(&kept);
+    buffer_free(&asked);
+    return ok;
+}
+
 static bool run(const struct arguments *arguments, struct error *error)
 {
     struct issuing issuing;
@@ -27,6 +50,7 @@ static bool run(const struct arguments *arguments, struct error *error)
               issuing_open_issuer(&issuing, renewal.record.issuer_name, error) &&
               order_from_arguments(arguments, issuing.fetcher, &issuing.parts, &issuing.issuance, error) &&
               renewal_order(&issuing.authority, &renewal, &issuing.issuance.order, error) &&
+              warn_of_other_organization(&issuing.issuance, error) &&
               issue_one(&issuing.authority, &issuing.issuer, &issuing.issuance, issuing.mode, time(NULL), error) &&
               issuing_report(&issuing, error);
 

@@ -17,7 +17,10 @@ static bool obtain_key(const struct arguments *arguments, const struct password_
     const char *location = argument_value(arguments, &flag_key);
     struct key_choice choice = {KEY_P256, 0};
 
-    return key_choice_from_arguments(arguments, &choice, error) &&
+    /* For a new file, the password could only have been meant to protect it. */
+    return (file_exists(location) || key_location_is_token(location) ||
+            arguments_exclusive(arguments, &flag_password_file, &flag_no_password, error)) &&
+           key_choice_from_arguments(arguments, &choice, error) &&
            key_load_or_create(location, choice, passwords, key, created, error);
 }
 
@@ -69,7 +72,8 @@ static bool run(const struct arguments *arguments, struct error *error)
     bool created = false;
 
     passwords_init(&passwords, arguments);
-    bool ok = subject_set_organization(&subject, bytes_of(argument_value(arguments, &flag_org)), error) &&
+    bool ok = arguments_check_out(arguments, &flag_out, error) &&
+              subject_set_organization(&subject, bytes_of(argument_value(arguments, &flag_org)), error) &&
               subject_set_country(&subject, bytes_of(argument_value(arguments, &flag_country)), error) &&
               file_check_writable(out, error) && obtain_key(arguments, &passwords.source, &key, &created, error) &&
               write_request(&key, &subject, out, error) && report(arguments, &key, created, error);
