@@ -13,6 +13,8 @@ typedef bool subject_setter(struct subject *subject, struct bytes text, struct e
 
 static const struct name *lender(const struct issuer *issuer, const struct order *order)
 {
+    if (order->lends_no_subject)
+        return NULL;
     if (order->renewed != NULL)
         return &order->renewed->subject;
     if (order->request != NULL)

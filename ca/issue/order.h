@@ -15,7 +15,8 @@ struct order {
 
     const char *organization; /* both override the request's */
     const char *country;
-    const char *holder; /* by default the organisation */
+    const char *holder;    /* by default the organisation */
+    bool lends_no_subject; /* nobody vetted the request's: what the two fields above do not give is left out */
 
     const struct tn_list *scope; /* normalized */
     bool by_reference;

@@ -90,6 +90,58 @@ static const char *const definitions[] = {
     "CREATE TABLE audit_log (sequence INTEGER PRIMARY KEY, sha256 TEXT NOT NULL, entry TEXT NOT NULL) STRICT;"
     "CREATE TABLE attachments ("
     " sha256 TEXT NOT NULL, part INTEGER NOT NULL, content BLOB NOT NULL, PRIMARY KEY (sha256, part)) STRICT;",
+
+    /* ACME. A directory belongs to every generation of an issuer's name, and is open while it has an anchor. */
+    "CREATE TABLE acme_directories ("
+    " issuer_name TEXT PRIMARY KEY, requires_binding INTEGER NOT NULL, ends_with_token INTEGER NOT NULL,"
+    " token_authority TEXT,"
+    " refusal_day INTEGER NOT NULL, refusal_count INTEGER NOT NULL) STRICT;" /* of anonymous clients, as logged */
+    "CREATE TABLE acme_anchors ("
+    " issuer_name TEXT NOT NULL, sha256 TEXT NOT NULL, der BLOB NOT NULL, PRIMARY KEY (issuer_name, sha256)) STRICT;",
+
+    /* The claim constraints of one holder's accounts or, where the holder is '', of the issuer's other accounts. */
+    "CREATE TABLE acme_terms ("
+    " issuer_name TEXT NOT NULL, holder TEXT NOT NULL,"
+    " revision INTEGER NOT NULL," /* the sequence of the audit entry that set them */
+    " enhanced INTEGER NOT NULL,"
+    " claim_constraints BLOB NOT NULL," /* the extension's value; empty for none */
+    " brands BLOB NOT NULL,"            /* as ca/acme/terms.c encodes them */
+    " PRIMARY KEY (issuer_name, holder)) STRICT;",
+
+    /* An account is known once it is bound to a holder or has passed a challenge. The others are swept. */
+    "CREATE TABLE acme_accounts ("
+    " id TEXT PRIMARY KEY, issuer_name TEXT NOT NULL, status TEXT NOT NULL, known INTEGER NOT NULL,"
+    " created_at INTEGER NOT NULL,"
+    " holder TEXT, organization TEXT, country TEXT,"
+    " thumbprint TEXT NOT NULL, public_key BLOB NOT NULL,"
+    " contact TEXT, external_binding TEXT," /* both JSON */
+    " UNIQUE (thumbprint, issuer_name)) STRICT;"
+    "CREATE INDEX acme_accounts_anonymous ON acme_accounts (created_at) WHERE known = 0;"
+    "CREATE TABLE acme_invitations (" /* keys for external account binding, each until it is used */
+    " id TEXT PRIMARY KEY, issuer_name TEXT NOT NULL, expires_at INTEGER NOT NULL,"
+    " holder TEXT NOT NULL, organization TEXT NOT NULL, country TEXT NOT NULL, mac_key BLOB NOT NULL) STRICT;",
+
+    /* An order, with its one authorization and challenge. What it gave outlasts it, in acme_certificates. */
+    "CREATE TABLE acme_orders ("
+    " id TEXT PRIMARY KEY, account_id TEXT NOT NULL REFERENCES acme_accounts ON DELETE CASCADE,"
+    " status TEXT NOT NULL, authorization_status TEXT NOT NULL,"
+    " created_at INTEGER NOT NULL, expires_at INTEGER NOT NULL, not_after INTEGER,"
+    " validated_at INTEGER, token_sha256 TEXT, token_expires_at INTEGER, anchor_sha256 TEXT, for_ca INTEGER NOT NULL,"
+    " serial TEXT,"
+    " scope_id TEXT NOT NULL," /* SHA-256 of the TN list as we would encode it */
+    " problem TEXT,"           /* JSON */
+    " identifier TEXT NOT NULL) STRICT;"
+    "CREATE INDEX acme_orders_by_account ON acme_orders (account_id, created_at);"
+    "CREATE INDEX acme_orders_by_expiry ON acme_orders (expires_at);"
+    "CREATE TABLE acme_certificates ("
+    " certificate_id INTEGER PRIMARY KEY REFERENCES certificates,"
+    " account_id TEXT NOT NULL REFERENCES acme_accounts) STRICT;"
+    "CREATE INDEX acme_certificates_by_account ON acme_certificates (account_id);",
+
+    /* A nonce carries its time and a MAC, so only spent ones are kept, and none from `horizon` or before is good. */
+    "CREATE TABLE acme_nonce_key (id INTEGER PRIMARY KEY, horizon INTEGER NOT NULL, mac_key BLOB NOT NULL) STRICT;"
+    "CREATE TABLE acme_spent_nonces ("
+    " issued_at INTEGER NOT NULL, nonce TEXT NOT NULL, PRIMARY KEY (issued_at, nonce)) STRICT, WITHOUT ROWID;",
 };
 
 bool schema_create(struct store *store, struct error *error)

@@ -1,0 +1,110 @@
+#include <time.h>
+
+#include "ca/cli/output.h"
+#include "ca/cli/password.h"
+#include "ca/issue/draft.h"
+#include "policy/json/write.h"
+#include "tnlist/base/pem.h"
+#include "tnlist/base/timestamp.h"
+
+static const struct flag flag_key = {"key", "FILE", FLAG_REQUIRED,
+                                     "The key for tokens alone, or a PKCS#11 URL; made if absent"};
+static const struct flag flag_org = {"org", "NAME", FLAG_REQUIRED, "The organisation that grants the tokens"};
+static const struct flag flag_country = {"country", "CC", FLAG_REQUIRED, "Its country, as two letters"};
+static const struct flag flag_lifetime = {"lifetime", "TIME", FLAG_OPTIONAL, "Such as 90d (default: 5y)"};
+static const struct flag flag_out = {"out", "FILE", FLAG_REQUIRED, "Where to write the certificate, as PEM"};
+
+static bool self_sign(const struct private_key *key, const struct subject *subject, int64_t now, int64_t not_after,
+                      struct buffer *der, struct error *error)
+{
+    uint8_t serial[SERIAL_SIZE];
+    uint8_t key_id[KEY_IDENTIFIER_SIZE];
+    struct buffer name = {0};
+    struct buffer content = {0};
+
+    if (key->public_key.type != KEY_P256)
+        return fail(error, REASON_KEY_UNFIT, "tokens are signed with ES256, so the key must be P-256");
+    if (!serial_generate(serial, error) || !public_key_identifier(&key->public_key, key_id, error))
+        return false;
+    subject_write(subject, &name);
+
+    struct blueprint blueprint = {.subject = buffer_bytes(&name), .public_key = key->public_key.der};
+    blueprint.issuer = blueprint.subject;
+    blueprint.subject_key_id = blueprint.authority_key_id = (struct bytes){key_id, sizeof key_id};
+    blueprint.serial = (struct bytes){serial, sizeof serial};
+    blueprint.algorithm = signature_algorithm_for(&key->public_key);
+    blueprint.not_before = now - BACKDATE_SECONDS;
+    blueprint.not_after = not_after;
+    blueprint.key_usage = KEY_USAGE_DIGITAL_SIGNATURE;
+    blueprint_write(&blueprint, &content);
+
+    bool ok = buffer_check(&name, error) && buffer_check(&content, error) &&
+              key_sign_object(key, buffer_bytes(&content), der, error);
+    buffer_free(&content);
+    buffer_free(&name);
+    return ok;
+}
+
+static bool deliver(const struct arguments *arguments, struct bytes der, int64_t not_after, struct error *error)
+{
+    const char *out = argument_value(arguments, &flag_out);
+    struct buffer text = {0};
+    char sha256[SHA256_TEXT_SIZE];
+
+    pem_write(&text, "CERTIFICATE", der);
+
+    bool ok = buffer_check(&text, error) && crypto_sha256_text(der, sha256, error) &&
+              file_write(out, buffer_bytes(&text), FILE_PUBLIC, error);
+    buffer_free(&text);
+    if (!ok || bytes_is(bytes_of(out), "-"))
+        return ok;
+    if (!arguments->json) {
+        print_line("Wrote %s. A CA takes its tokens after `stirca acme trust`.", out);
+        print_field("SHA-256", "%s", sha256);
+        return true;
+    }
+    json_begin_object(&text, NULL);
+    json_write_text(&text, "sha256", sha256);
+    json_write_time(&text, "not_after", not_after);
+    json_end_object(&text);
+    return print_json(&text, error);
+}
+
+static bool run(const struct arguments *arguments, struct error *error)
+{
+    struct subject subject = {0};
+    struct private_key key = {0};
+    struct buffer der = {0};
+    struct passwords passwords;
+    int64_t lifetime = 5 * SECONDS_PER_YEAR;
+    int64_t now = time(NULL);
+    bool created;
+
+    passwords_init(&passwords, arguments);
+
+    bool ok = argument_duration(arguments, &flag_lifetime, &lifetime, error) &&
+              subject_set_country(&subject, bytes_of(argument_value(arguments, &flag_country)), error) &&
+              subject_set_organization(&subject, bytes_of(argument_value(arguments, &flag_org)), error) &&
+              file_check_writable(argument_value(arguments, &flag_out), error);
+    subject_name_role(&subject, "Token Authority");
+    ok = ok &&
+         key_load_or_create(argument_value(arguments, &flag_key), (struct key_choice){KEY_P256, 0}, &passwords.source,
+                            &key, &created, error) &&
+         self_sign(&key, &subject, now, now + lifetime, &der, error) &&
+         deliver(arguments, buffer_bytes(&der), now + lifetime, error);
+    buffer_free(&der);
+    key_free(&key);
+    passwords_free(&passwords);
+    return ok;
+}
+
+const struct command command_acme_authority = {
+    .name = "acme authority",
+    .topic = TOPIC_ISSUING,
+    .summary = "Make the key and certificate of a token authority",
+    .description = "The certificate is self-signed and has no TN list. Give it to `acme trust`, and keep the key for "
+                   "`acme token` alone: whoever has it can grant any number of the issuers that trust it.",
+    .example = "stirca acme authority --key tokens.key --org \"Example Telecom\" --country US --out tokens.pem",
+    .flags = FLAGS(&flag_key, &flag_org, &flag_country, &flag_lifetime, &flag_out, PASSWORD_FLAGS),
+    .run = run,
+};
