@@ -95,6 +95,15 @@ bool fetcher_probe(struct fetcher *fetcher, enum fetch_kind kind, const char *ur
     return transfer_get(&fetcher->transport, &request, response, error);
 }
 
+bool fetcher_post(struct fetcher *fetcher, enum fetch_kind kind, const char *url, const char *content_type,
+                  struct bytes content, struct response *response, struct error *error)
+{
+    struct transfer_request request = {
+        .kind = kind, .url = url, .takes_any_status = true, .content_type = content_type, .content = content};
+
+    return transfer_get(&fetcher->transport, &request, response, error);
+}
+
 void fetcher_free(struct fetcher *fetcher)
 {
     if (fetcher == NULL)

@@ -27,5 +27,9 @@ MUST_CHECK bool fetcher_get(struct fetcher *fetcher, enum fetch_kind kind, const
 MUST_CHECK bool fetcher_probe(struct fetcher *fetcher, enum fetch_kind kind, const char *url, struct response *response,
                               struct error *error);
 
+/* The same, as a POST of content that is not empty. */
+MUST_CHECK bool fetcher_post(struct fetcher *fetcher, enum fetch_kind kind, const char *url, const char *content_type,
+                             struct bytes content, struct response *response, struct error *error);
+
 /* NULL is fine. */
 void fetcher_free(struct fetcher *fetcher);

@@ -10,6 +10,7 @@ const struct fetch_rules *fetch_rules_for(enum fetch_kind kind)
         [FETCH_TN_LIST] = {"TN list", LIMIT_TN_LIST_SIZE, "application/tnauthlist", 5 * SECONDS_PER_MINUTE},
         [FETCH_CRL] = {"CRL", LIMIT_CRL_SIZE, "application/pkix-crl", SECONDS_PER_HOUR},
         [FETCH_RCD] = {"linked content", LIMIT_RCD_CONTENT_SIZE, NULL, 5 * SECONDS_PER_MINUTE},
+        [FETCH_ACME] = {"ACME resource", LIMIT_CHAIN_SIZE, NULL, 0},
     };
 
     return &rules[kind];
@@ -24,5 +25,7 @@ int64_t fetch_timeout(const struct fetch_options *options, enum fetch_kind kind)
 {
     if (fetch_kind_is_list(kind))
         return options->list_timeout > 0 ? options->list_timeout : DEFAULT_LIST_TIMEOUT_SECONDS;
-    return options->chain_timeout > 0 ? options->chain_timeout : DEFAULT_CHAIN_TIMEOUT_SECONDS;
+    if (options->chain_timeout > 0)
+        return options->chain_timeout;
+    return kind == FETCH_ACME ? DEFAULT_LIST_TIMEOUT_SECONDS : DEFAULT_CHAIN_TIMEOUT_SECONDS;
 }

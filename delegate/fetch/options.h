@@ -9,6 +9,7 @@ enum fetch_kind {
     FETCH_TN_LIST,
     FETCH_CRL,
     FETCH_RCD, /* a logo or a jCard */
+    FETCH_ACME,
 };
 
 /* {0} is the safe default: HTTPS to public addresses, under the system's CAs. */
@@ -20,7 +21,7 @@ struct fetch_options {
     const char *tls_ca;           /* a file of CAs that replace the system's */
     const char *proxy;
     const char *cache_folder;
-    int64_t chain_timeout; /* in seconds, for rich call data too; 0 for the default */
+    int64_t chain_timeout; /* in seconds, for rich call data and ACME too; 0 for the default */
     int64_t list_timeout;  /* for a TN list or a CRL */
 };
 

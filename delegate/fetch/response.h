@@ -16,6 +16,8 @@ struct response {
     char date[HEADER_TEXT_SIZE];
     char expires[HEADER_TEXT_SIZE];
     char age[HEADER_TEXT_SIZE];
+    char retry_after[HEADER_TEXT_SIZE];
+    char replay_nonce[HEADER_TEXT_SIZE];
     struct buffer body;
 };
 

@@ -110,6 +110,8 @@ static void read_headers(CURL *handle, struct response *response)
     read_header(handle, "Date", "", response->date);
     read_header(handle, "Expires", "0", response->expires);
     read_header(handle, "Age", "", response->age);
+    read_header(handle, "Retry-After", "", response->retry_after);
+    read_header(handle, "Replay-Nonce", "", response->replay_nonce);
 }
 
 static bool add_to_body(struct transfer *transfer, struct bytes piece)
@@ -146,7 +148,7 @@ static int is_stopping(void *context, curl_off_t to_receive, curl_off_t received
     return transfer->transport->is_stopping;
 }
 
-static bool add_condition(struct transfer *transfer, const char *name, const char *value)
+static bool add_header(struct transfer *transfer, const char *name, const char *value)
 {
     char line[2 * HEADER_TEXT_SIZE];
 
@@ -176,14 +178,23 @@ static bool set_guard(struct transfer *transfer)
            SET(TIMEOUT, (long)timeout) && SET(MAXFILESIZE_LARGE, (curl_off_t)fetch_rules_for(kind)->size_limit);
 }
 
+static bool set_content(struct transfer *transfer)
+{
+    const struct transfer_request *request = transfer->request;
+
+    return request->content_type == NULL ||
+           (add_header(transfer, "Content-Type", request->content_type) &&
+            SET(POSTFIELDSIZE_LARGE, (curl_off_t)request->content.size) && SET(POSTFIELDS, request->content.data));
+}
+
 /* QUICK_EXIT keeps a stalled name server from outlasting the time limit. */
 static bool prepare(struct transfer *transfer)
 {
     transfer->handle = pthread_once(&curl_once, start_curl) == 0 && curl_status == CURLE_OK ? curl_easy_init() : NULL;
     return transfer->handle != NULL && set_guard(transfer) && SET(CURLU, transfer->url.parsed) && SET(NOSIGNAL, 1L) &&
            SET(QUICK_EXIT, 1L) && SET(USERAGENT, "stirca/" STIRCA_VERSION) && SET(ERRORBUFFER, transfer->detail) &&
-           add_condition(transfer, "If-None-Match", transfer->request->etag) &&
-           add_condition(transfer, "If-Modified-Since", transfer->request->last_modified) &&
+           add_header(transfer, "If-None-Match", transfer->request->etag) &&
+           add_header(transfer, "If-Modified-Since", transfer->request->last_modified) && set_content(transfer) &&
            SET(HTTPHEADER, transfer->headers) && SET(HEADERFUNCTION, count_header) && SET(HEADERDATA, transfer) &&
            SET(WRITEFUNCTION, receive) && SET(WRITEDATA, transfer) && SET(XFERINFOFUNCTION, is_stopping) &&
            SET(XFERINFODATA, transfer) && SET(NOPROGRESS, 0L);

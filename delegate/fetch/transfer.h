@@ -1,4 +1,4 @@
-/* One GET, behind the guard and within the limits of its kind. Nothing here is cached. */
+/* One request, behind the guard and within the limits of its kind. Nothing here is cached. */
 #pragma once
 
 #include "delegate/fetch/response.h"
@@ -13,6 +13,10 @@ struct transfer_request {
     enum fetch_kind kind;
     const char *url;
     bool takes_any_status;
+
+    /* With a content type, the request is a POST of the content. */
+    const char *content_type;
+    struct bytes content;
 
     /* Either one, if neither NULL nor empty, makes the request conditional and 304 an answer. */
     const char *etag;

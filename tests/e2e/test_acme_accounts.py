@@ -155,7 +155,8 @@ class Accounts(AcmeTest):
         self.sql("UPDATE acme_invitations SET expires_at = 1")
         for used in [invitation, late]:
             second = Client(self)
-            self.assert_problem(second.register(externalAccountBinding=second.binding(used)), 403, "unauthorized", "used")
+            answer = second.register(externalAccountBinding=second.binding(used))
+            self.assert_problem(answer, 403, "unauthorized", "expired or used")
 
     def test_the_operator_closes_an_account_by_its_fingerprint(self):
         self.open()

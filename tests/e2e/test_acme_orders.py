@@ -166,7 +166,8 @@ class Orders(AcmeTest):
         self.assertIn(b"Fraud alert", constraints_of(self.client.obtain()))
 
     def revoked_serials(self):
-        return {entry.serial_number for entry in x509.load_der_x509_crl(self.fetch(f"{self.url}/crls/carrier.crl").body)}
+        crl = x509.load_der_x509_crl(self.fetch(f"{self.url}/crls/carrier.crl").body)
+        return {entry.serial_number for entry in crl}
 
     def test_the_holder_or_an_authorized_account_revokes(self):
         first, second, other = self.client.obtain(), self.client.obtain(), self.account()

@@ -132,7 +132,8 @@ class Validation(AcmeTest):
             self.assertEqual(client.post(order["challenge"]["url"]).json["status"], "invalid")
             self.assertEqual(client.post(order["url"]).json["status"], "invalid")
         for ca in [True, False]:
-            self.assertEqual(client.obtain(ca=ca).extensions.get_extension_for_class(x509.BasicConstraints).value.ca, ca)
+            extensions = client.obtain(ca=ca).extensions
+            self.assertEqual(extensions.get_extension_for_class(x509.BasicConstraints).value.ca, ca)
 
     def test_the_forms_of_deployed_clients_pass(self):
         self.open()
