@@ -74,9 +74,7 @@ bool acme_bind(struct authority *authority, const char *issuer_name, const char 
                const struct acme_customer *customer, int64_t now, struct acme_account *account, struct error *error)
 {
     struct store *store = authority->store;
-    bool ok =
-        store_begin(store, STORE_WRITE, error) && find_account(store, issuer_name, name, account, error) &&
-        (account->customer.holder[0] != '\0' || acme_accounts_hand_over(store, account->id, customer->holder, error));
+    bool ok = store_begin(store, STORE_WRITE, error) && find_account(store, issuer_name, name, account, error);
 
     account->customer = *customer;
     return store_finish(store, ok && save_account(authority, "acme-bind", account, now, error), error);

@@ -13,7 +13,7 @@ MUST_CHECK bool acme_holder_read(const char *text, char holder[HOLDER_SIZE], str
 
 /*
  * `name` is the account's URL or id, or its key's fingerprint. Both fail with REASON_NOT_FOUND, and fill in the
- * account, which the caller frees even on failure. What an unbound account has ordered becomes the customer's.
+ * account, which the caller frees even on failure.
  */
 MUST_CHECK bool acme_bind(struct authority *authority, const char *issuer_name, const char *name,
                           const struct acme_customer *customer, int64_t now, struct acme_account *account,

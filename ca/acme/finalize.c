@@ -209,8 +209,8 @@ static bool pass_on_refusal(struct finalization *finalization, struct error *err
         return refuse_as(exchange, PROBLEM_BAD_CSR, error);
     case REASON_NUMBER_HELD: /* whose message names another customer */
         error_set(error, REASON_NUMBER_HELD,
-                  "another holder has some of these numbers; if that is you, ask the CA's operator to bind account %s "
-                  "with `stirca acme bind`",
+                  "another holder has some of these numbers; if that is you, revoke the earlier certificate, or ask "
+                  "the CA's operator to bind account %s to its holder with `stirca acme bind`",
                   exchange->account.id);
         return refuse_for_good(finalization, PROBLEM_REJECTED_IDENTIFIER, error);
     default:

@@ -69,6 +69,9 @@ static bool check_account(struct exchange *exchange, const struct revocation_req
     bool may_revoke = strcmp(record->holder, acme_account_holder(&exchange->account, holder)) == 0;
     bool is_shared = false;
 
+    if (!may_revoke &&
+        !acme_certificates_belong(exchange->authority.store, record->id, exchange->account.id, &may_revoke, error))
+        return false;
     if (!may_revoke && !holds_authorization(exchange, &request->certificate, &may_revoke, error))
         return false;
     if (!may_revoke)

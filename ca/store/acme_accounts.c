@@ -79,14 +79,6 @@ bool acme_accounts_have_holder(struct store *store, const char *issuer_name, con
                          VALUES(text_value(issuer_name), text_value(holder)), have, error);
 }
 
-bool acme_accounts_hand_over(struct store *store, const char *id, const char *holder, struct error *error)
-{
-    return store_execute(store,
-                         "UPDATE certificates SET holder = $2"
-                         " WHERE id IN (SELECT certificate_id FROM acme_certificates WHERE account_id = $1)",
-                         VALUES(text_value(id), text_value(holder)), error);
-}
-
 bool acme_accounts_sweep(struct store *store, int64_t since, int64_t most, struct error *error)
 {
     return store_execute(store, "DELETE FROM acme_accounts WHERE known = 0 AND created_at < $1",

@@ -45,9 +45,6 @@ MUST_CHECK bool acme_accounts_have_key(struct store *store, const char *thumbpri
 MUST_CHECK bool acme_accounts_have_holder(struct store *store, const char *issuer_name, const char *holder, bool *have,
                                           struct error *error);
 
-/* Makes the holder that of every certificate that the account has ordered. */
-MUST_CHECK bool acme_accounts_hand_over(struct store *store, const char *id, const char *holder, struct error *error);
-
 /* Drops, with their orders, the anonymous accounts from before `since` and those beyond the newest `most`. */
 MUST_CHECK bool acme_accounts_sweep(struct store *store, int64_t since, int64_t most, struct error *error);
 

@@ -116,8 +116,11 @@ class Orders(AcmeTest):
     def test_a_token_does_not_widen_the_issuer_or_take_anothers_numbers(self):
         self.assert_problem(self.client.finalize(["13125550199"]), 403, "rejectedIdentifier", "13125550199")
         self.assertEqual(self.logged("refuse")[-1]["reason"], "not-encompassed")
-        self.client.obtain()
+        unbound = self.client.obtain()
         self.bind(self.client)
+        self.assert_problem(self.client.finalize(), 403, "rejectedIdentifier", "revoke the earlier")
+        self.sql("DELETE FROM acme_orders")
+        self.assertEqual(self.client.revoke(unbound).status, 200)
         self.assertIn("O=Example Bank,C=US", self.client.obtain().subject.rfc4514_string())
         second = self.account()
         answer = second.finalize()
@@ -125,6 +128,7 @@ class Orders(AcmeTest):
         self.assertNotIn(b"Example Bank", answer.body)
         self.bind(second)
         self.assertEqual(second.finalize().json["status"], "valid")
+        self.stirca("audit", "verify", "--dir", "ca")
 
     def test_no_account_sheds_a_vetted_brand(self):
         logo = self.url + "/logo.png"
