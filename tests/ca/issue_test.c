@@ -26,6 +26,7 @@ static void open_ca(void)
 {
     static const struct password_source passwords = {no_password, NULL};
     struct configuration configuration;
+    struct strings warnings = {0};
     struct founding founding = {.folder = scratch_path("ca"),
                                 .configuration = &configuration,
                                 .organization = "Example CA",
@@ -35,7 +36,8 @@ static void open_ca(void)
 
     configuration_init(&configuration);
     assert_ok(configuration_set(&configuration, "ca", "url", "https://ca.example.com", &error));
-    assert_ok(found_authority(&founding, NOW, &error));
+    assert_ok(found_authority(&founding, NOW, &warnings, &error));
+    ck_assert_uint_eq(warnings.count, 0);
     assert_ok(authority_open(founding.folder, &authority, &error));
     assert_ok(issuer_open(&authority, MAIN_ISSUER, &issuer, &error));
     assert_ok(issuer_unlock(&authority, &issuer, NULL, &passwords, &error));

@@ -12,22 +12,26 @@ class CommandLine(ProgramTest):
         self.assertIn("issuer add", self.commands())
         for command in self.commands():
             with self.subTest(command):
-                flags, example = self.stirca(*command.split(), "--help").out.split("\nFlags:\n")[1].split("\nExample:\n")
+                text = self.stirca(*command.split(), "--help").out
+                flags, example = text.split("\nFlags:\n")[1].split("\nExample:\n")
                 names = re.findall(r"^  (--[\w-]+)", flags, re.MULTILINE)
                 self.assertEqual(len(names), len(set(names)))
                 self.assertIn(f"stirca {command}", example)
                 self.assertLessEqual(set(re.findall(r"(?<= )--[\w-]+", example)), set(names))
 
     def test_mistakes_draw_a_suggestion(self):
-        for words, suggestion in [("delgate", '"delegate"'), ("issuer ad x", '"issuer add"'), ("encode", '"tnlist encode"'),
+        for words, suggestion in [("delgate", '"delegate"'), ("issuer ad x", '"issuer add"'),
+                                  ("encode", '"tnlist encode"'),
                                   ("tnlsit decode x", '"tnlist decode"'), ("isuer add x", '"issuer add"'),
                                   ("isue x", '"issue"'), ("verify --trsut x", "--trust"),
-                                  ("list -dir x", "--dir"), ("init --organization x", "--org"), ("list --jsno", "--json")]:
+                                  ("list -dir x", "--dir"), ("init --organization x", "--org"),
+                                  ("list --jsno", "--json")]:
             self.assertIn(f"did you mean {suggestion}?", self.stirca(*words.split(), status=2).err)
 
     def test_usage_errors_name_the_cause(self):
         for words, cause in [("list --dir", "needs a value"), ("list --dir a --dir b", "given twice"),
-                             ("list extra", 'did not expect "extra"'), ("list", "STIRCA_DIR"), ("renew", "needs SERIAL"),
+                             ("list extra", 'did not expect "extra"'), ("list", "STIRCA_DIR"),
+                             ("renew", "needs SERIAL"),
                              ("init --dir x", "needs --url"), ("issue --ca=yes", "takes no value"),
                              ("request --key k --org o --country US --out -", "both want standard output")]:
             self.assert_fails("usage", cause, *words.split(), status=2)

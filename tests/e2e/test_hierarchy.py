@@ -41,7 +41,8 @@ class Renewal(CaTest):
         self.add_issuer("carrier", "--spc", "123A")
         old = self.delegate("bank", *BANK, "--vouch", "contract 7")
         self.stirca("renew", old["serial"], "--dir", "ca")
-        self.stirca("inventory", "load", "--dir", "ca", "--spc", "123A", "--tn", "12025550100..12025550148", status=None)
+        self.stirca("inventory", "load", "--dir", "ca", "--spc", "123A", "--tn", "12025550100..12025550148",
+                    status=None)
         self.assert_fails("not-encompassed", "12025550149", "renew", old["serial"], "--dir", "ca")
 
     def test_what_is_not_renewed(self):
@@ -51,7 +52,8 @@ class Renewal(CaTest):
         revoked = self.delegate("bank", *BANK)["serial"]
         self.stirca("revoke", revoked, "--dir", "ca", "--reason", "privilegeWithdrawn")
         self.assert_fails("certificate-revoked", "not renewed", "renew", revoked, "--dir", "ca")
-        self.assert_fails("certificate-revoked", "not renewed", "renew", revoked, "--dir", "ca", "--csr", self.request("new"))
+        self.assert_fails("certificate-revoked", "not renewed", "renew", revoked, "--dir", "ca", "--csr",
+                          self.request("new"))
 
 
 class OwnHierarchy(CaTest):
@@ -59,17 +61,21 @@ class OwnHierarchy(CaTest):
         self.init_with_carrier()
         (self.folder / "ca/keys/root.key").rename(self.folder / "offline.key")
         self.delegate("bank", *BANK)
-        self.assertEqual([row["key_online"] for row in self.json_lines("issuer", "list", "--dir", "ca")], [False, True, True])
+        self.assertEqual([row["key_online"] for row in self.json_lines("issuer", "list", "--dir", "ca")],
+                         [False, True, True])
         words = "issuer", "add", "second", "--dir", "ca", "--parent", "root", "--no-password"
         self.assert_fails("key-error", "--issuer-key", *words, status=2)
         self.assert_fails("key-error", "not the key of issuer", *words, "--issuer-key", "bank.key", status=2)
         self.assertEqual(self.json(*words, "--issuer-key", "offline.key")["issuer"], "root")
-        self.assertIn("keys/root.2.key", self.json("issuer", "rollover", "root", "--dir", "ca", "--no-password")["warnings"][0])
+        self.assertIn("keys/root.2.key",
+                      self.json("issuer", "rollover", "root", "--dir", "ca", "--no-password")["warnings"][0])
 
     def test_a_key_serves_one_issuer_and_one_generation(self):
         self.init_with_carrier()
-        for words in ["add", "twin"], ["rollover", "carrier"], ["import", "twin", "--chain", "carrier.pem", "--no-password"]:
-            self.assert_fails("key-unfit", 'issuer "carrier"', "issuer", *words, "--dir", "ca", "--key", "ca/keys/carrier.key")
+        for words in ["add", "twin"], ["rollover", "carrier"], ["import", "twin", "--chain", "carrier.pem",
+                                                                "--no-password"]:
+            self.assert_fails("key-unfit", 'issuer "carrier"', "issuer", *words, "--dir", "ca", "--key",
+                              "ca/keys/carrier.key")
             self.assertEqual(self.audit_entries()[-1]["reason"], "key-unfit")
         self.assertEqual(self.audit_entries()[-1]["request"], "import")
         self.assertFalse((self.folder / "ca/keys/twin.key").exists())
@@ -86,7 +92,8 @@ class OwnHierarchy(CaTest):
         self.serve()
         self.stirca("issuer", "rollover", "carrier", "--dir", "ca", "--no-password")
         self.assert_fails("number-held", old["serial"], *self.delegate_words("new", *BANK))
-        self.assert_fails("issuer-unfit", "rolled over", *self.delegate_words("new", "--tn", "12025550200", issuer="carrier.1"))
+        self.assert_fails("issuer-unfit", "rolled over",
+                          *self.delegate_words("new", "--tn", "12025550200", issuer="carrier.1"))
         new = self.delegate("new", "--tn", "12025550200")
         self.assertEqual((old["issuer_generation"], new["issuer_generation"]), (1, 2))
         self.assertNotEqual(self.certificate("old.pem").issuer, self.certificate("new.pem").issuer)
@@ -100,7 +107,8 @@ class OwnHierarchy(CaTest):
         carrier = self.init_with_carrier()
         self.delegate("early", *BANK, "--holder", "Example bank")
         self.stirca("revoke", carrier["serial"], "--dir", "ca", "--reason", "cACompromise")
-        self.assertEqual([row["kind"] for row in self.json_lines("list", "--dir", "ca") if row["issuer_revoked"]], ["signer"])
+        self.assertEqual([row["kind"] for row in self.json_lines("list", "--dir", "ca") if row["issuer_revoked"]],
+                         ["signer"])
         self.assertIn("verifiers refuse 1 of", self.stirca("list", "--dir", "ca").err)
         self.assert_fails("issuer-unfit", "revoked", *self.delegate_words("bank", *BANK))
         self.stirca("issuer", "rollover", "carrier", "--dir", "ca", "--no-password")
@@ -144,7 +152,8 @@ class Imports(CaTest):
         self.write("sub/tls.pem", self.read("sub/tls.pem") + self.read("ca/tls.pem"))
         call = self.sign("bank", issued, "12025550100", dir="sub")
         self.assertTrue(self.json(*self.verify_words("--strict", call, dir="sub"))["valid"])
-        self.assert_fails("usage", "issuer import main --rollover", "issuer", "rollover", "main", "--dir", "sub", status=2)
+        self.assert_fails("usage", "issuer import main --rollover", "issuer", "rollover", "main", "--dir", "sub",
+                          status=2)
 
     def init_from_old_root(self, *flags, usage="keyCertSign,cRLSign"):
         self.run_tool("openssl", "req", "-x509", "-newkey", "ec", "-pkeyopt", "ec_paramgen_curve:P-384", "-nodes",

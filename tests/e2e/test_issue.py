@@ -291,7 +291,8 @@ class Slips(CaTest):
 
     def test_a_refusal_keeps_its_warnings(self):
         self.init()
-        self.assertIn('did you mean "crn"?', self.stirca(*self.issue_words("sp", "--must-include", "cnr"), status=1).err)
+        self.assertIn('did you mean "crn"?',
+                      self.stirca(*self.issue_words("sp", "--must-include", "cnr"), status=1).err)
 
     def test_an_organisation_reads_as_what_it_is(self):
         self.init()

@@ -60,7 +60,8 @@ class Files(CaTest):
     def test_a_password_is_not_given_and_then_ignored(self):
         both = "--password-file", self.write("password", "secret"), "--no-password"
         self.assertIn("do not go together", self.request_with("bank.key", *both, status=2)["message"])
-        self.assert_fails("usage", "do not go together", "init", "--dir", "ca", *SUBJECT, "--url", "https://127.0.0.1", *both,
+        self.assert_fails("usage", "do not go together", "init", "--dir", "ca", *SUBJECT, "--url", "https://127.0.0.1",
+                          *both,
                           status=2)
 
     def test_a_miswritten_token_url_does_not_become_a_key_file(self):
@@ -74,7 +75,8 @@ class Files(CaTest):
         for content, flags in [("secret", ["--password-file", "./kept"]), ("1234", ["--pin-file", "kept"]),
                                ("a long chain\n" * 9000 + key, []), (key.encode("utf-16"), [])]:
             before = self.read(self.write("kept", content))
-            self.assert_fails("file-error", "choose another file", "request", "--key", "bank.key", *SUBJECT, "--out", "kept",
+            self.assert_fails("file-error", "choose another file", "request", "--key", "bank.key", *SUBJECT, "--out",
+                              "kept",
                               *flags, status=2)
             self.assertEqual(self.read("kept"), before)
 
@@ -98,7 +100,8 @@ class Files(CaTest):
         self.init(keys=old)
         change = "password", "--dir", "ca", "--new-password-file", "new"
         before = self.read("ca/keys/root.key")
-        self.assert_fails("key-error", "password is wrong", *change, "--password-file", self.write("wrong", "x"), status=2)
+        self.assert_fails("key-error", "password is wrong", *change, "--password-file", self.write("wrong", "x"),
+                          status=2)
         self.assertEqual(self.read("ca/keys/root.key"), before)
 
         self.stirca("password", "--key", "ca/keys/root.key", *old, "--new-password-file", "new")  # as if interrupted
@@ -116,7 +119,8 @@ class Token(CaTest):
         (self.folder / "tokens").mkdir()
         self.write("softhsm.conf", f"directories.tokendir = {self.folder}/tokens\n")
         self.environment["SOFTHSM2_CONF"] = str(self.folder / "softhsm.conf")
-        self.run_tool("softhsm2-util", "--init-token", "--free", "--label", "ca", "--pin", "pin-4711", "--so-pin", "0000")
+        self.run_tool("softhsm2-util", "--init-token", "--free", "--label", "ca", "--pin", "pin-4711", "--so-pin",
+                      "0000")
         self.write("pin", "pin-4711\n")
 
     def test_keys_are_generated_in_the_token_and_sign_there(self):
@@ -124,7 +128,8 @@ class Token(CaTest):
                   "--key-type", "p384", *self.PIN)
         self.add_issuer("carrier", "--tn", "12025550100", "--key", "pkcs11:token=ca;object=carrier", *self.PIN)
         self.delegate("bank", "--tn", "12025550100", *self.PIN)
-        self.run_tool("openssl", "verify", "-x509_strict", "-CAfile", "ca/root.pem", "-untrusted", "bank.pem", "bank.pem")
+        self.run_tool("openssl", "verify", "-x509_strict", "-CAfile", "ca/root.pem", "-untrusted", "bank.pem",
+                      "bank.pem")
         self.assertEqual(sorted(os.listdir(self.folder / "ca/keys")), ["audit.key", "tls.key"])
         self.environment["GNUTLS_PIN"] = "pin-4711"
         listing = self.run_tool("p11tool", "--login", "--list-privkeys", "pkcs11:token=ca").out
@@ -143,7 +148,8 @@ class Token(CaTest):
         self.stirca("issue", "--dir", "ca", "--csr", "sp.csr", "--spc", "123A", "--out", "sp.pem")
         call = self.stirca("sign", "--key", key, "--chain", "sp.pem", "--x5u", f"{self.url}/sp.pem", "--offline",
                            "--orig", "12025550100", "--dest", "13125550199", *self.PIN).stdout
-        self.assertTrue(self.json("verify", "--trust", "ca/root.pem", "--chain", "sp.pem", "--offline", "-", stdin=call)["valid"])
+        self.assertTrue(self.json("verify", "--trust", "ca/root.pem", "--chain", "sp.pem", "--offline", "-",
+                                  stdin=call)["valid"])
 
     def test_a_url_names_one_key_in_one_token(self):
         words = "request", *SUBJECT, "--out", "x.csr", *self.PIN, "--key"
@@ -153,7 +159,8 @@ class Token(CaTest):
         self.assert_fails("key-error", "which token", *words, "pkcs11:object=third", status=2)
 
     def test_a_pin_in_the_url_is_refused_and_not_repeated(self):
-        done = self.stirca("request", "--key", "pkcs11:token=ca;object=x?pin-value=pin-4711", *SUBJECT, "--out", "x.csr",
+        done = self.stirca("request", "--key", "pkcs11:token=ca;object=x?pin-value=pin-4711", *SUBJECT, "--out",
+                           "x.csr",
                            "--json", status=2)
         self.assertIn("must not carry the PIN", done.err)
         self.assertNotIn("4711", done.out + done.err)
