@@ -22,8 +22,8 @@ enum {
     DEFAULT_IDLE_SECONDS = 30,
     HIGHEST_SETTING = 1000000,
     FEWEST_CONNECTIONS = 16,
-    SPARE_FILES = 2 * GATE_MOST_EXCESS + 128,
-    FILES_PER_CONNECTION = 4, /* its own, and those of a fetch */
+    SPARE_FILES = 2 * GATE_MOST_EXCESS + 96,
+    FILES_PER_CONNECTION = 2, /* its own, and one to fetch with */
 };
 
 const struct flag flag_tls_key = {"tls-key", "FILE", FLAG_OPTIONAL, "Its key (default: in the same file)"};

@@ -173,7 +173,7 @@ static enum MHD_Result take_piece(struct connection *connection, struct bytes pi
         plan_too_large(exchange, server->options->most_body_bytes);
     if (exchange->refusal == 0 && exchange->received > SMALL_BODY_SIZE) {
         exchange->reserved += piece.size;
-        if ((server->large_body_bytes += piece.size) > LARGE_BODIES_SIZE)
+        if (atomic_fetch_add(&server->large_body_bytes, piece.size) + piece.size > LARGE_BODIES_SIZE)
             plan_refusal(exchange, MHD_HTTP_TOO_MANY_REQUESTS, "too many large bodies are arriving at once");
     }
     if (exchange->refusal == 0)

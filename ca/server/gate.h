@@ -7,7 +7,7 @@
 #include "ca/server/listener.h"
 
 /* So many connections past a limit are kept just long enough to be told so. Further ones are closed at once. */
-#define GATE_MOST_EXCESS 256
+#define GATE_MOST_EXCESS 128
 
 /* A client is an IPv4 address or an IPv6 /64. Zero is no limit. */
 struct client_limits {

@@ -5,6 +5,7 @@ import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
 
+from cryptography.hazmat.primitives.serialization import BestAvailableEncryption, Encoding, PrivateFormat
 from cryptography.x509.oid import ExtendedKeyUsageOID
 
 from tests.support.pki import DAY, DEST, NOW, ORIG, Certificate, constraints, tn_list
@@ -274,6 +275,18 @@ class ReloadTest(ApiTest):
         self.write("tokens.txt", "another-token-of-some-length")
         server.reload()
         self.assertEqual(state(), ("chain-untrusted", 401))
+
+    def test_an_encrypted_key_opens_again_and_a_stray_file_is_left_out(self):
+        bank = self.add_credential("bank", ORIG)
+        self.write("credentials/bank.key",
+                   bank.key.private_bytes(Encoding.PEM, PrivateFormat.PKCS8, BestAvailableEncryption(b"sesame")))
+        self.write("credentials/root.pem", self.root.pem)
+        server = self.start("--password-file", self.write("password.txt", "sesame\n"))
+        self.assertEqual(server.reload(), "stirca: reloaded")
+        self.assert_signed_with("bank", server.sign())
+        self.assertIn('warning: "root" in credentials is left out', server.log())
+        (self.folder / "credentials/bank.x5u").unlink()
+        self.assertIn("credentials/bank.x5u is missing", server.reload())
 
     def test_no_request_is_dropped(self):
         self.add_credential("bank", ORIG)

@@ -1,11 +1,18 @@
 """What both servers do alike: limits, time-outs, the log and the metrics."""
-import select
 import socket
+import time
 
 from tests.support.pki import Certificate
 from tests.support.servers import BEARER, TOKEN, ServerTest, ask, is_closed, read_response, wait_until
 
 MIB = 1 << 20
+
+
+def is_backed_up(server):
+    """Does the kernel hold bytes for any of its connections, at either end?"""
+    with open("/proc/net/tcp") as table:
+        rows = [line.split() for line in table if f":{server.address[1]:04X} " in line]
+    return any(state == "01" and queues != "00000000:00000000" for _, _, _, state, queues, *_ in rows)
 
 
 class EitherServer:
@@ -69,7 +76,7 @@ class EitherServer:
                     connection.send(b"x")
                 except OSError:
                     dripping.remove(connection)
-            select.select([], [], [], 0.1 * bool(dripping))
+            time.sleep(0.1 if dripping else 0)
         self.assertEqual(dripping, [])
         self.assertTrue(is_closed(silent) and is_closed(answered))
         self.assertEqual(server.metrics()["stirca_http_connections_timed_out_total"], 4)
@@ -124,3 +131,15 @@ class ServeTest(EitherServer, ServerTest):
 class ApiTest(EitherServer, ServerTest):
     def start(self, *flags):
         return self.start_api("--trust", self.write("root.pem", Certificate("Root", ca=True).pem), "--offline", *flags)
+
+    def test_large_bodies_share_a_budget_that_small_ones_do_not_need(self):
+        server = self.start()
+        holders = [self.enterContext(server.socket()) for _ in range(140)]
+        for holder in holders:
+            holder.sendall(b"GET /health HTTP/1.1\r\nHost: x\r\nContent-Length: %d\r\n\r\n" % MIB + bytes(MIB - 1))
+        self.assertEqual(server.ask("GET", "/health", bytes(1000)).status, 200)
+        wait_until(lambda: not is_backed_up(server))
+        for holder in holders:
+            holder.sendall(b"x")
+        self.assertEqual({read_response(holder).status for holder in holders}, {200, 429})
+        wait_until(lambda: server.ask("GET", "/health", bytes(MIB)).status == 200)
