@@ -33,7 +33,7 @@ static bool check_listed(void *context, struct bytes serial, int64_t revoked_at,
     buffer_free(&integer);
     return ok && (is_listed || revoked_at > work->report->at || certificate == work->issuer->certificate ||
                   report_add(work->report, &rule_omits, certificate, error,
-                             "it was revoked at %s, and is not on the CRL; run `stirca crl --issuer %s`",
+                             "%s was revoked at %s, and is not on the CRL; run `stirca crl --issuer %s`", text,
                              timestamp_format(revoked_at, time), work->issuer->label));
 }
 

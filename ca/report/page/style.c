@@ -3,7 +3,7 @@
 /* The holders' colours can be told apart with the common kinds of colour blindness. */
 static const char *const rules[] = {
     "*{box-sizing:border-box;print-color-adjust:exact;-webkit-print-color-adjust:exact}",
-    "body{max-width:66rem;margin:0 auto;padding:2rem 1.5rem;color:#1b2430;background:#fff;"
+    "body{max-width:66rem;margin:0 auto;padding:2rem 1.5rem;color:#1b2430;background:#fff;",
     "font:15px/1.45 system-ui,'Segoe UI',Helvetica,Arial,sans-serif;overflow-wrap:anywhere}",
     "h1{margin:.1rem 0;font-size:2rem;line-height:1.2}",
     "h2{margin:2.2rem 0 .5rem;padding-bottom:.3rem;border-bottom:1px solid #d5dbe3;font-size:1.25rem}",
@@ -28,7 +28,7 @@ static const char *const rules[] = {
     "tr,figure,header,.node{break-inside:avoid}",
     "th,.whole{white-space:nowrap}",
     ".findings td:first-child:not(:only-child){width:19rem}",
-    ".node{margin:.45rem 0;padding:.45rem .8rem;border:1px solid #d5dbe3;border-left:4px solid #0072b2;"
+    ".node{margin:.45rem 0;padding:.45rem .8rem;border:1px solid #d5dbe3;border-left:4px solid #0072b2;",
     "border-radius:5px}",
     ".tree,.tree ul{margin:0;padding:0;list-style:none}",
     ".tree ul{margin-left:.8rem}",
@@ -43,9 +43,9 @@ static const char *const rules[] = {
     ".axis{display:flex;justify-content:space-between}",
     ".legend{display:flex;flex-wrap:wrap;gap:.1rem 1.3rem;margin:.4rem 0;padding:0;list-style:none;font-size:.9rem}",
     ".legend i{display:inline-block;width:.8em;height:.8em;margin-right:.4em;background:currentColor}",
-    ".h0{color:#0072b2}.h1{color:#e69f00}.h2{color:#009e73}.h3{color:#cc79a7}.h4{color:#56b4e9}.h5{color:#d55e00}"
+    ".h0{color:#0072b2}.h1{color:#e69f00}.h2{color:#009e73}.h3{color:#cc79a7}.h4{color:#56b4e9}.h5{color:#d55e00}",
     ".h6{color:#66707d}.free{color:#e6eaef}",
-    ".weeks{display:grid;grid-auto-flow:column;grid-auto-columns:1fr;gap:4px;font-size:.75rem;text-align:center;"
+    ".weeks{display:grid;grid-auto-flow:column;grid-auto-columns:1fr;gap:4px;font-size:.75rem;text-align:center;",
     "white-space:nowrap}",
     ".week{display:flex;flex-direction:column;justify-content:end;height:7rem;border-bottom:1px solid #aab4c0}",
     ".week i{flex:none;background:#0072b2}",
