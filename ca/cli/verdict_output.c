@@ -96,10 +96,6 @@ static void describe_step(const struct verifier *verifier, const struct passport
     case STEP_PATH:
         describe_path(result->credential, out);
         break;
-    case STEP_REVOCATION:
-        buffer_append_text(out, "not known to be revoked");
-        buffer_append_text(out, result->has_chain_warnings ? ", but see the warnings" : "");
-        break;
     case STEP_FRESHNESS:
         buffer_printf(out, "signed at %s", timestamp_format(result->claims.iat, time));
         break;
@@ -118,6 +114,18 @@ static void describe_step(const struct verifier *verifier, const struct passport
     }
 }
 
+/* The step passes whenever nothing is known to be revoked, which is less than "ok" would say. */
+static void print_revocation(const struct credential *credential)
+{
+    static const char *const lines[] = {
+        [REVOCATION_UNCHECKED] = "-       not checked: no CRL is named or given for this path",
+        [REVOCATION_GOOD] = "ok      not listed on any CRL that is named or given",
+        [REVOCATION_UNKNOWN] = "UNKNOWN see the warnings; --strict refuses this",
+    };
+
+    print_field(step_name(STEP_REVOCATION), "%s", lines[credential_revocation_status(credential)]);
+}
+
 static bool print_steps(const struct verifier *verifier, const struct passport_result *result, struct error *error)
 {
     struct buffer detail = {0};
@@ -126,6 +134,8 @@ static bool print_steps(const struct verifier *verifier, const struct passport_r
         buffer_truncate(&detail, 0);
         if (result->outcomes[step] == OUTCOME_FAILED) {
             print_field(step_name(step), "FAILED  %s", result->failure.message);
+        } else if (result->outcomes[step] == OUTCOME_PASSED && step == STEP_REVOCATION) {
+            print_revocation(result->credential);
         } else if (result->outcomes[step] == OUTCOME_PASSED) {
             describe_step(verifier, result, step, &detail);
             print_field(step_name(step), "ok%s%s", detail.size > 0 ? "      " : "", buffer_text(&detail));

@@ -5,7 +5,7 @@
 
 bool credential_check_scope(const struct credential *credential, struct strings *warnings, struct error *error)
 {
-    return verdict_repeat(&credential->on_scope, warnings, error);
+    return ruling_repeat(&credential->on_scope, warnings, error);
 }
 
 bool credential_check_number(const struct credential *credential, const char *number, struct strings *warnings,
@@ -31,6 +31,11 @@ const struct certificate *credential_signer(const struct credential *credential)
 gnutls_pubkey_t credential_key(const struct credential *credential)
 {
     return credential->key;
+}
+
+enum revocation_status credential_revocation_status(const struct credential *credential)
+{
+    return credential->revocation;
 }
 
 size_t credential_path_length(const struct credential *credential)

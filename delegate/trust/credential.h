@@ -21,6 +21,13 @@ enum credential_step {
     CREDENTIAL_DONE,
 };
 
+/* What is known of a path on which nothing is revoked. The highest that holds for any certificate counts. */
+enum revocation_status {
+    REVOCATION_UNCHECKED, /* no CRL is named, and none that was given applies */
+    REVOCATION_GOOD,
+    REVOCATION_UNKNOWN, /* a warning says why */
+};
+
 struct credential_query {
     enum credential_role role;
     struct bytes chain; /* PEM, or DER certificates back to back: from a file, x5c or a cid: body */
@@ -53,6 +60,8 @@ const struct certificate *credential_signer(const struct credential *credential)
 
 /* The signer's P-256 key. Threads may verify with it at the same time. */
 gnutls_pubkey_t credential_key(const struct credential *credential);
+
+enum revocation_status credential_revocation_status(const struct credential *credential);
 
 /* From the signer, at 0, to the anchor. The length is 0 unless the path is valid. */
 size_t credential_path_length(const struct credential *credential);

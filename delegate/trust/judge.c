@@ -71,8 +71,8 @@ static bool check_chain(struct credential *credential, struct bytes chain, enum 
         !check_signer(credential, role, error))
         return false;
     credential->step = CREDENTIAL_REVOCATION;
-    if (role != ROLE_OWN_CHAIN &&
-        !revocation_check(&credential->path, &credential->inquiry, &credential->on_chain.warnings, error))
+    if (role != ROLE_OWN_CHAIN && !revocation_check(&credential->path, &credential->inquiry, &credential->revocation,
+                                                    &credential->on_chain.warnings, error))
         return false;
     credential->step = CREDENTIAL_DONE;
     return true;
@@ -136,13 +136,13 @@ struct credential *judge_chain(struct bytes chain, enum credential_role role, st
     return credential;
 }
 
-bool verdict_repeat(const struct verdict *verdict, struct strings *warnings, struct error *error)
+bool ruling_repeat(const struct ruling *ruling, struct strings *warnings, struct error *error)
 {
-    for (size_t i = 0; i < verdict->warnings.count; i++)
-        if (!strings_contain(warnings, verdict->warnings.items[i]) &&
-            !strings_add(warnings, bytes_of(verdict->warnings.items[i]), error))
+    for (size_t i = 0; i < ruling->warnings.count; i++)
+        if (!strings_contain(warnings, ruling->warnings.items[i]) &&
+            !strings_add(warnings, bytes_of(ruling->warnings.items[i]), error))
             return false;
-    if (verdict->failure.reason != REASON_NONE)
-        *error = verdict->failure;
-    return verdict->failure.reason == REASON_NONE;
+    if (ruling->failure.reason != REASON_NONE)
+        *error = ruling->failure;
+    return ruling->failure.reason == REASON_NONE;
 }

@@ -5,7 +5,7 @@
 #include "delegate/trust/scope.h"
 
 /* A failure has a reason. */
-struct verdict {
+struct ruling {
     struct error failure;
     struct strings warnings;
 };
@@ -17,15 +17,16 @@ struct credential {
     const struct certificate *signer;
     struct path path;
     gnutls_pubkey_t key;
+    enum revocation_status revocation;
     struct scope scope;
 
     enum credential_step step;
-    struct verdict on_chain; /* its path and revocation */
-    struct verdict on_scope;
+    struct ruling on_chain; /* its path and revocation */
+    struct ruling on_scope;
 };
 
 /* Takes over the inquiry. A refusal is a credential too; NULL is a lack of memory. */
 struct credential *judge_chain(struct bytes chain, enum credential_role role, struct inquiry inquiry);
 
-/* Adds the verdict's warnings, and fails as it did. */
-MUST_CHECK bool verdict_repeat(const struct verdict *verdict, struct strings *warnings, struct error *error);
+/* Adds the ruling's warnings, and fails as it did. */
+MUST_CHECK bool ruling_repeat(const struct ruling *ruling, struct strings *warnings, struct error *error);

@@ -80,10 +80,12 @@ static bool conclude(const struct certificate *certificate, const struct finding
 }
 
 /* From the top down, so that nothing is fetched on the word of a revoked CA. A revocation outranks an unknown. */
-bool revocation_check(const struct path *path, struct inquiry *inquiry, struct strings *warnings, struct error *error)
+bool revocation_check(const struct path *path, struct inquiry *inquiry, enum revocation_status *status,
+                      struct strings *warnings, struct error *error)
 {
     struct error unknown = {0};
 
+    *status = REVOCATION_UNCHECKED;
     for (size_t i = path->length - 1; i-- > 0;) {
         struct crl_question question = {path, i, &inquiry->material->crl_signers, &inquiry->moment};
         struct finding finding = {0};
@@ -91,6 +93,8 @@ bool revocation_check(const struct path *path, struct inquiry *inquiry, struct s
         if (!consult_given(&question, inquiry->material, &finding, error) ||
             !consult_named(&question, inquiry, &finding, warnings, error))
             return false;
+        if (finding.status != CRL_UNRELATED && *status != REVOCATION_UNKNOWN)
+            *status = finding.status == CRL_UNUSABLE ? REVOCATION_UNKNOWN : REVOCATION_GOOD;
         if (conclude(path->items[i], &finding, error) ||
             (finding.status == CRL_UNUSABLE && inquiry_tolerate(inquiry, warnings, error)))
             continue;

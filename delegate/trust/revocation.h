@@ -1,6 +1,7 @@
 /* The revocation status of a valid path, by the CRLs that were given and those that its certificates name. */
 #pragma once
 
+#include "delegate/trust/credential.h"
 #include "delegate/trust/inquiry.h"
 #include "delegate/trust/path.h"
 
@@ -8,5 +9,5 @@
  * Checks each certificate below the anchor. Fails with REASON_CERTIFICATE_REVOKED. A status that stays unknown is a
  * warning, or under the strict option REASON_REVOCATION_UNKNOWN.
  */
-MUST_CHECK bool revocation_check(const struct path *path, struct inquiry *inquiry, struct strings *warnings,
-                                 struct error *error);
+MUST_CHECK bool revocation_check(const struct path *path, struct inquiry *inquiry, enum revocation_status *status,
+                                 struct strings *warnings, struct error *error);

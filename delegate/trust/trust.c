@@ -130,5 +130,5 @@ bool credential_obtain(struct trust *trust, const struct credential_query *query
     document_release(document);
     if (ok)
         *step = (*credential)->step;
-    return ok && verdict_repeat(&(*credential)->on_chain, warnings, error);
+    return ok && ruling_repeat(&(*credential)->on_chain, warnings, error);
 }

@@ -124,7 +124,6 @@ static bool obtain_credential(const struct setting *setting, enum credential_rol
     struct credential_query query = {.role = role, .now = setting->now};
     enum credential_step reached = CREDENTIAL_FETCH;
     struct buffer carried = {0};
-    size_t earlier_warnings = result->warnings.count;
 
     if (!result_is_valid(result))
         return true;
@@ -133,7 +132,6 @@ static bool obtain_credential(const struct setting *setting, enum credential_rol
         locate_chain(setting, result, &carried, &query, error) &&
         credential_obtain(setting->verifier->trust, &query, &result->credential, &reached, &result->warnings, error);
     buffer_free(&carried);
-    result->has_chain_warnings = result->warnings.count > earlier_warnings;
     for (size_t i = 0; i < COUNT_OF(steps); i++) {
         if (!ok && (i == reached || i + 1 == COUNT_OF(steps)))
             return step_record(result, steps[i], false, error);

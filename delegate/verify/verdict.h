@@ -36,7 +36,6 @@ struct passport_result {
     struct error failure; /* REASON_NONE while every step has passed */
     enum outcome outcomes[STEP_COUNT];
     struct strings warnings;
-    bool has_chain_warnings; /* about its fetching, order or revocation status */
 
     const struct passport_result *enclosing; /* the div-o PASSporT that has this one as its "opt", or NULL */
     struct identity identity;

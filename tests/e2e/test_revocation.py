@@ -25,6 +25,12 @@ class RevocationTest(VerifierTest):
     def indirect(self, revoked=(), url=URL):
         return self.administrator.crl(revoked, scope=crl_scope(url, indirect=True))
 
+    def test_readable_output_says_ok_only_for_a_status_that_is_known(self):
+        named = self.carrier.issue("Named", tn=[ORIG], crl_url=URL)
+        for signer, flags, word in [(named, [], "UNKNOWN"), (self.carrier.issue("Plain", tn=[ORIG]), [], "- +not"),
+                                    (named, ["--crl", self.write("given.crl", self.carrier.crl())], "ok")]:
+            self.assertRegex(self.stirca(*self.call(signer, *flags)).out, f"revocation +{word} ")
+
     def test_a_direct_crl_settles_the_status(self):
         for source in self.given, self.published:
             self.assert_valid(self.call(self.bank, "--strict", *source(self.carrier.crl())))

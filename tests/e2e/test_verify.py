@@ -255,16 +255,11 @@ class OutputTest(CallTest):
         out = self.stirca(*self.verifier(), "-", stdin=identity(BANK, "12025550150"), status=1).out
         steps = [line.split()[:2] for line in out.split("\n\n")[0].splitlines()[1:]]
         self.assertEqual(steps, [["syntax", "ok"], ["header", "ok"], ["claims", "ok"], ["call", "-"], ["chain", "ok"],
-                                 ["path", "ok"], ["revocation", "ok"], ["freshness", "ok"], ["signature", "ok"],
+                                 ["path", "ok"], ["revocation", "-"], ["freshness", "ok"], ["signature", "ok"],
                                  ["scope", "FAILED"]])
         self.assertIn("Bank < Carrier < Root", out)
         self.assertIn("invalid (number-not-authorized, SIP 437): 12025550150", out)
         self.assertIn('STIR ;cause=437 ;text="Unsupported Credential"', out)
-
-    def test_an_unknown_revocation_status_shows_at_its_step(self):
-        signer = self.publish(CARRIER.issue("Bank", tn=[ORIG], crl_url="https://certs.example.com/carrier.crl"))
-        self.assertRegex(self.stirca(*self.verifier(), "-", stdin=identity(signer)).out, "revocation .* see the warn")
-        self.assertNotIn("warning", self.stirca(*self.verifier(), "-", stdin=identity()).out)
 
     def test_a_signers_text_cannot_act_on_the_terminal(self):
         out = self.stirca(*self.verifier(), "-", stdin=identity(ppt="rcd", crn="a\x1b[2J\nvalid: b")).out
