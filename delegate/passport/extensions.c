@@ -44,7 +44,8 @@ static bool check_div_o(struct json_object *json, struct error *error)
 {
     const char *original = json_member_text(json, "opt");
 
-    return (original != NULL && original[0] != '.' && strchr(original, ';') == NULL) ||
+    return (original != NULL && text_is_graphic(bytes_of(original)) && original[0] != '.' &&
+            strchr(original, ';') == NULL) ||
            fail(error, REASON_CLAIM_INVALID,
                 "a div-o PASSporT needs \"opt\", the original PASSporT in full form (RFC 8946 section 6)");
 }

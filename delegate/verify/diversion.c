@@ -85,6 +85,15 @@ void diversions_link(struct verdict *verdict)
     }
 }
 
+/* One that is too broken to have a type still has its Identity header's word for it. */
+static bool is_meant_to_divert(const struct passport_result *result)
+{
+    return passport_type_diverts(result->type) ||
+           (result->outcomes[STEP_HEADER] != OUTCOME_PASSED &&
+            (bytes_is(result->identity.ppt, passport_type_names[PASSPORT_DIV]) ||
+             bytes_is(result->identity.ppt, passport_type_names[PASSPORT_DIV_O])));
+}
+
 bool diversions_check(const struct setting *setting, const struct verdict *verdict, struct error *error)
 {
     size_t broken = verdict->count;
@@ -93,9 +102,9 @@ bool diversions_check(const struct setting *setting, const struct verdict *verdi
 
     for (size_t i = 0; i < verdict->count; i++) {
         const struct passport_result *result = verdict->results[i];
-        has_diversion |= result_diverts(result);
+        has_diversion |= is_meant_to_divert(result);
         arrives |= !result_diverts(result) && is_anchored(result) && result->leads_to_target;
-        if (result_diverts(result) && !result_is_valid(result) &&
+        if (is_meant_to_divert(result) && !result_is_valid(result) &&
             (broken == verdict->count || result_failed_step(result) < result_failed_step(verdict->results[broken])))
             broken = i;
     }

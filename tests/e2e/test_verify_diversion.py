@@ -40,7 +40,11 @@ class VerifyDivTest(DiversionTest):
                             (div(FIRST_HOP, DEST, SECOND, orig="12025550101"), "call-mismatch"),
                             (div(FIRST_HOP, DEST, SECOND, iat=NOW - 99), "stale"),
                             (div(FIRST_HOP, DEST, SECOND, opt=token_of(ORIGINAL)), "claim-invalid"),
-                            (identity(FIRST_HOP, ORIG, SECOND, ppt="div"), "claim-invalid")]:
+                            (identity(FIRST_HOP, ORIG, SECOND, ppt="div"), "claim-invalid"),
+                            (div(FIRST_HOP, DEST, SECOND, iss="First hop"), "claim-invalid"),
+                            (div(FIRST_HOP, DEST, SECOND).replace(".e", ".!", 1), "identity-malformed"),
+                            (div(FIRST_HOP, DEST, SECOND, ppt="div-o", opt=" ..AAAA"), "full form"),
+                            (".." + div(FIRST_HOP, DEST, SECOND).split(".", 2)[2], "no compact form")]:
             self.assert_invalid("div-invalid", words, invite(ORIGINAL, link, target=SECOND))
 
     def test_a_rewritten_to_needs_a_valid_diversion(self):
