@@ -3,6 +3,7 @@
 #include <stdlib.h>
 
 #include "delegate/passport/party.h"
+#include "delegate/sip/capture.h"
 #include "tnlist/base/file.h"
 #include "tnlist/base/limits.h"
 
@@ -43,5 +44,5 @@ const char *first_party(const struct strings *parties)
 /* UTF-16 takes twice the bytes; call_read applies the limit to the text. */
 bool call_file_read(const char *path, struct buffer *text, struct error *error)
 {
-    return file_read_text(path, 2 * LIMIT_SIP_MESSAGE_SIZE, text, error);
+    return file_read_text(path, 2 * LIMIT_SIP_MESSAGE_SIZE, text, error) && capture_unwrap(text, error);
 }

@@ -116,12 +116,12 @@ static bool append_subscriber(struct buffer *out, struct bytes subscriber, bool 
     struct bytes digits = bytes_split(&subscriber, ';');
     struct bytes context = find_parameter(subscriber, "phone-context");
 
-    append_unescaped(&number, digits, "+#*-.()");
+    append_unescaped(&number, digits, "+#*-.() ");
     if (!bytes_start_with(buffer_bytes(&number), "+") && bytes_start_with(context, "+") &&
         number.size >= FEWEST_UNMARKED_DIGITS) {
         buffer_truncate(&number, 0);
         buffer_append(&number, context);
-        append_unescaped(&number, digits, "#*-.()");
+        append_unescaped(&number, digits, "#*-.() ");
     }
 
     bool found = append_digits(out, buffer_bytes(&number)) &&

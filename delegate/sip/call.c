@@ -6,18 +6,29 @@
 #include "delegate/passport/party.h"
 #include "delegate/sip/syntax.h"
 #include "tnlist/base/limits.h"
+#include "tnlist/base/text.h"
 
 #define FINGERPRINT_PREFIX "a=fingerprint:"
+#define ASSERTED_IDENTITY "P-Asserted-Identity"
 
-/* A header begins with the base64url of "{", a compact form with its dots. */
+/* The base64url of "{" and a quote or white space. */
+static bool starts_as_object(struct bytes text)
+{
+    return bytes_start_with(text, "ey") || bytes_start_with(text, "ew");
+}
+
+/* Its header or its payload looks like JSON; a compact form has only its dots. */
 static bool starts_as_token(struct bytes text)
 {
     struct bytes first = bytes_split(&text, ';');
 
     first = bytes_skip(first, bytes_start_with(first, "\""));
+
+    struct bytes payload = first;
+    struct bytes header = bytes_split(&payload, '.');
     return bytes_start_with(first, "..") ||
-           ((bytes_start_with(first, "ey") || bytes_start_with(first, "ew")) && bytes_find(first, ".") < first.size &&
-            bytes_find(first, ":") == first.size);
+           (header.size < first.size && bytes_find(first, ":") == first.size &&
+            (starts_as_object(header) || (text_is_graphic(header) && bytes_start_with(payload, "eyJ"))));
 }
 
 static bool has_identity_field(struct bytes text)
@@ -105,17 +116,40 @@ static bool read_party(const struct call *call, const char *name, struct buffer 
     return read_address(call, name, field, display_name, party, error);
 }
 
+static bool is_same_party(const char *party, const char *other)
+{
+    return other != NULL && strcmp(party, other) == 0;
+}
+
+/* Proxies repeat the header, so a party that is there already does not count again. */
+static bool add_asserted(struct call *call, struct bytes value, struct error *error)
+{
+    struct buffer name = {0};
+    char *party = NULL;
+    char **place = call->asserted == NULL ? &call->asserted : &call->also_asserted;
+    bool ok = read_address(call, ASSERTED_IDENTITY, value, &name, &party, error) && buffer_check(&name, error) &&
+              (name.size == 0 || strings_add(&call->asserted_names, buffer_bytes(&name), error));
+
+    if (ok && !is_same_party(party, call->asserted) && !is_same_party(party, call->also_asserted)) {
+        ok = *place == NULL ||
+             fail(error, REASON_INPUT_INVALID, ASSERTED_IDENTITY " has more than two values (RFC 3325 section 9.1)");
+        if (ok) {
+            *place = party;
+            party = NULL;
+        }
+    }
+    free(party);
+    buffer_free(&name);
+    return ok;
+}
+
 static bool read_asserted(struct call *call, struct error *error)
 {
-    static const char name[] = "P-Asserted-Identity";
     struct strings values = {0};
-    bool ok = read_list(&call->message, name, &values, error);
+    bool ok = read_list(&call->message, ASSERTED_IDENTITY, &values, error);
 
-    if (ok && values.count > 2)
-        ok = fail(error, REASON_INPUT_INVALID, "%s has more than two values (RFC 3325 section 9.1)", name);
     for (size_t i = 0; ok && i < values.count; i++)
-        ok = read_address(call, name, bytes_of(values.items[i]), NULL, i == 0 ? &call->asserted : &call->also_asserted,
-                          error);
+        ok = add_asserted(call, bytes_of(values.items[i]), error);
     if (!party_is_number(bytes_of(call->asserted)) && party_is_number(bytes_of(call->also_asserted))) {
         char *number = call->also_asserted;
         call->also_asserted = call->asserted;
@@ -174,15 +208,14 @@ static bool read_signalling(struct call *call, struct error *error)
            read_party(call, "From", &call->display_name, &call->from, error) &&
            buffer_check(&call->display_name, error) && read_party(call, "To", NULL, &call->to, error) &&
            read_asserted(call, error) && read_call_reason(call, error) &&
-           read_list(&call->message, "Resource-Priority", &call->priorities, error);
+           read_list(&call->message, "Resource-Priority", &call->priorities, error) && read_fingerprints(call, error);
 }
 
 static bool read_request(struct bytes text, struct call *call, struct error *error)
 {
     return (sip_parse_request(text, &call->message, error) && read_signalling(call, error) &&
             (party_from_uri(call->message.request_uri, &call->dialling, &call->target, error) ||
-             fail_in(error, "the Request-URI")) &&
-            read_fingerprints(call, error)) ||
+             fail_in(error, "the Request-URI"))) ||
            fail_as(error, REASON_IDENTITY_MALFORMED, "the SIP request does not parse");
 }
 
@@ -263,6 +296,7 @@ void call_free(struct call *call)
     free(call->to);
     free(call->target);
     buffer_free(&call->display_name);
+    strings_free(&call->asserted_names);
     buffer_free(&call->call_reason);
     strings_free(&call->fingerprints);
     strings_free(&call->priorities);

@@ -24,11 +24,12 @@ struct call {
     char *asserted;      /* P-Asserted-Identity: its first number, or else its first URI */
     char *also_asserted; /* its other value */
     char *to;
-    char *target;                /* the Request-URI */
-    struct buffer display_name;  /* of From */
-    struct buffer call_reason;   /* of Call-Info (RFC 9796 section 6) */
-    struct strings fingerprints; /* "ALGORITHM HEX" for each in the SDP, sorted as "mky" is */
-    struct strings priorities;   /* the r-values of Resource-Priority */
+    char *target;                  /* the Request-URI */
+    struct buffer display_name;    /* of From */
+    struct strings asserted_names; /* the display names in P-Asserted-Identity */
+    struct buffer call_reason;     /* of Call-Info (RFC 9796 section 6) */
+    struct strings fingerprints;   /* "ALGORITHM HEX" for each in the SDP, sorted as "mky" is */
+    struct strings priorities;     /* the r-values of Resource-Priority */
 };
 
 /* Tells by the look of UTF-8 text, without parsing it. A certificate, JSON or prose is CALL_UNKNOWN. */
@@ -38,8 +39,8 @@ enum call_form call_recognize(struct bytes text);
 const char *call_form_name(enum call_form form);
 
 /*
- * `text` is UTF-8, and outlives the call. Fails with REASON_IDENTITY_MALFORMED; having no Identity header is no
- * failure. The caller frees the result even on failure.
+ * `text` is UTF-8 but for a SIP body, and outlives the call. Fails with REASON_IDENTITY_MALFORMED; having no Identity
+ * header is no failure. The caller frees the result even on failure.
  */
 MUST_CHECK bool call_read(struct bytes text, struct call *call, struct error *error);
 

@@ -64,7 +64,7 @@ static bool is_field(struct bytes line)
     size_t colon = bytes_find(line, ":");
     struct bytes name = bytes_trim(bytes_take(line, colon));
 
-    return colon < line.size && name.size > 0 && text_is_graphic(name);
+    return colon < line.size && name.size > 0 && text_is_graphic(name) && bytes_find(name, "=") == name.size;
 }
 
 /* Reads up to the first blank line. A line indented further than the first field continues the one before it. */
@@ -115,9 +115,52 @@ static void end_body(struct sip_message *message)
     message->body.size -= sip_find_start(rest).size;
 }
 
+static bool has_lone_carriage_return(struct bytes text)
+{
+    for (size_t i = 0; i < text.size; i++)
+        if (text.data[i] == '\r' && !bytes_start_with(bytes_skip(text, i), "\r\n"))
+            return true;
+    return false;
+}
+
+/* `end` runs from the last header field to the body. */
+static bool could_go_on(struct bytes end, struct bytes body)
+{
+    struct bytes rest = body;
+    struct bytes next = sip_take_line(&rest);
+
+    sip_take_line(&end);
+    return sip_take_line(&end).size > 0 && bytes_trim(body).size > 0 && (indent_of(next) > 0 || is_field(next));
+}
+
+/*
+ * What we forgive in pasted text must not hide a header from us that a SIP stack sees, or show us one that it does
+ * not. So a request that begins as one on the wire does, unindented and with LF or CRLF, has to go on like one.
+ */
+static bool check_frame(struct bytes request, const struct sip_message *message, struct error *error)
+{
+    struct bytes frame = bytes_take(request, request.size - message->body.size);
+    struct bytes rest = request;
+    struct bytes first_end = bytes_skip(request, sip_take_line(&rest).size);
+    bool has_body = bytes_trim(message->body).size > 0;
+
+    if (message->fields.size == 0 && has_body)
+        return fail(error, REASON_INPUT_INVALID,
+                    "a blank line follows the request line, and ends the headers (RFC 3261 section 7)");
+    if (indent_of(request) > 0 || (!bytes_start_with(first_end, "\n") && !bytes_start_with(first_end, "\r\n")))
+        return true;
+    if (has_lone_carriage_return(has_body ? frame : message->head))
+        return fail(error, REASON_INPUT_INVALID, "its headers have a CR that no LF follows (RFC 3261 section 7)");
+    return !could_go_on(bytes_skip(frame, message->head.size), message->body) ||
+           fail(error, REASON_INPUT_INVALID,
+                "a line of white space may end its headers or continue one; remove it, or leave it empty (RFC 3261 "
+                "section 7.3.1)");
+}
+
 bool sip_parse_request(struct bytes text, struct sip_message *message, struct error *error)
 {
-    struct bytes rest = sip_find_start(text);
+    struct bytes request = sip_find_start(text);
+    struct bytes rest = request;
 
     message->head = sip_take_line(&rest);
     message->request_uri = request_uri_of(message->head);
@@ -126,7 +169,7 @@ bool sip_parse_request(struct bytes text, struct sip_message *message, struct er
                     "it is a SIP response; give the request, which is what is signed (RFC 8224 section 6.2)");
     if (message->request_uri.size == 0)
         return fail(error, REASON_INPUT_INVALID, "it has no line such as \"INVITE sip:... SIP/2.0\"");
-    if (!read_fields(rest, message, error))
+    if (!read_fields(rest, message, error) || !check_frame(request, message, error))
         return false;
     end_body(message);
     return true;

@@ -7,6 +7,22 @@
 #include "policy/json/value.h"
 #include "tnlist/base/timestamp.h"
 
+enum {
+    LONGEST_COUNTRY_CODE = 3
+};
+
+/* Advice for a message, where the signalled party could be the claimed number without its country code. */
+static const char *national_hint(const char *claimed, const char *signalled)
+{
+    const char *national = signalled + strspn(signalled, "0");
+    size_t length = strlen(national);
+    size_t whole = strlen(claimed);
+    bool fits = party_is_number(bytes_of(national)) && whole > length && whole - length <= LONGEST_COUNTRY_CODE &&
+                strcmp(claimed + whole - length, national) == 0;
+
+    return fits ? "; if that is a national number, give --country-code" : "";
+}
+
 /* A P-Asserted-Identity may name the caller twice, as a sip URI and as a tel URI (RFC 3325 section 9.1). */
 static bool match_caller(const struct setting *setting, const struct claims *claims, struct error *error)
 {
@@ -16,8 +32,8 @@ static bool match_caller(const struct setting *setting, const struct claims *cla
     return setting->caller == NULL || party_matches(claims->orig, setting->caller) ||
            (alias != NULL && party_matches(claims->orig, alias)) ||
            fail(error, REASON_CALL_MISMATCH,
-                "the PASSporT is for a call from %.200s, and this call is from %.200s (RFC 8224 section 6.2.4)",
-                claims->orig, setting->caller);
+                "the PASSporT is for a call from %.200s, and this call is from %.200s (RFC 8224 section 6.2.4)%s",
+                claims->orig, setting->caller, national_hint(claims->orig, setting->caller));
 }
 
 /* A To that was rewritten on the way is made good by diversions that lead to the target (RFC 8946 section 4.2). */
@@ -33,8 +49,9 @@ static bool match_callee(const struct setting *setting, const struct passport_re
                     "section 4.2)",
                     dest->items[0], setting->target);
     return fail(error, REASON_CALL_MISMATCH,
-                "the PASSporT is for a call to %.200s%s, and this call is to %.200s (RFC 8224 section 6.2)",
-                dest->items[0], dest->count > 1 ? " and others" : "", setting->callee);
+                "the PASSporT is for a call to %.200s%s, and this call is to %.200s (RFC 8224 section 6.2)%s",
+                dest->items[0], dest->count > 1 ? " and others" : "", setting->callee,
+                national_hint(dest->items[0], setting->callee));
 }
 
 /* Makes the texts a sorted set in lower case. */
@@ -61,7 +78,8 @@ static bool match_media_keys(const struct call *call, const struct passport_resu
     struct strings claimed = {0};
     struct strings offered = {0};
 
-    if (call->form != CALL_SIP_REQUEST || (mky->count == 0 && result->is_third_party))
+    if ((call->form != CALL_SIP_REQUEST && call->fingerprints.count == 0) ||
+        (mky->count == 0 && result->is_third_party))
         return true;
     if (mky->count == 0)
         return call->fingerprints.count == 0 ||

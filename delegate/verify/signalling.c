@@ -127,12 +127,29 @@ static bool add_inline_jcard(const struct verdict *verdict, struct strings *valu
     return add_value(values, &value, error);
 }
 
-/* By section 7, an empty URI that is marked as verified vouches for the display name in the request. */
+static bool shows_a_name(const struct call *call)
+{
+    return call->display_name.size > 0 || call->asserted_names.count > 0;
+}
+
+static bool shows_just(const struct call *call, struct bytes name)
+{
+    for (size_t i = 0; i < call->asserted_names.count; i++)
+        if (!bytes_is(name, call->asserted_names.items[i]))
+            return false;
+    return call->display_name.size > 0 ? bytes_equal(name, buffer_bytes(&call->display_name))
+                                       : call->from == NULL || shows_a_name(call) || name.size == 0;
+}
+
+/*
+ * By section 7, any empty URI that is marked as verified vouches for the display names in From and
+ * P-Asserted-Identity. The name and the reason get a header each, as in the example of section 8.
+ */
 static bool add_name_and_reason(const struct verdict *verdict, struct strings *values, struct error *error)
 {
     struct json_object *name = verdict_displayable(verdict, "/nam");
-    struct bytes shown = buffer_bytes(&verdict->call.display_name);
-    bool vouches = name != NULL && (verdict->call.from == NULL || bytes_equal(json_bytes(name), shown));
+    bool vouches = name != NULL && shows_just(&verdict->call, json_bytes(name));
+    bool is_nameless = verdict->call.from != NULL && !shows_a_name(&verdict->call);
     const char *reason = verdict_call_reason(verdict);
     struct buffer value = {0};
 
@@ -142,7 +159,7 @@ static bool add_name_and_reason(const struct verdict *verdict, struct strings *v
         return true;
     buffer_append_text(&value, "<data:>;purpose=jcard;call-reason=");
     sip_quote(&value, bytes_of(reason));
-    buffer_append_text(&value, vouches || shown.size == 0 ? VERIFIED : "");
+    buffer_append_text(&value, vouches || is_nameless ? VERIFIED : "");
     return add_value(values, &value, error);
 }
 

@@ -96,8 +96,16 @@ class CallInfoTest(CallTest):
         result = self.assert_valid(invite(branded(crn="Hi"), name='"Tax Office"'), warning='"Tax Office"')
         self.assertEqual(result["call_info"], ['<data:>;purpose=jcard;call-reason="Hi"'])
 
+    def test_a_name_that_was_not_compared_is_not_vouched_for(self):
+        asserted = [f'P-Asserted-Identity: "Tax Office" <tel:+{ORIG}>']
+        for call in [invite(branded(crn="Hi"), name="Example Bank", headers=asserted), identity(ppt="rcd", crn="Hi"),
+                     invite(identity(ppt="rcd", crn="Hi"), headers=asserted)]:
+            self.assertEqual(self.assert_valid(call)["call_info"], ['<data:>;purpose=jcard;call-reason="Hi"'])
+        call = invite(branded(), headers=[asserted[0].replace("Tax Office", "Example Bank")])
+        self.assertEqual(self.assert_valid(call)["call_info"], [NAME_VERIFIED])
+
     def test_a_signers_text_stays_text(self):
-        self.assertEqual(self.assert_valid(identity(ppt="rcd", crn='a";x="\\\r\nTo: b'))["call_info"],
+        self.assertEqual(self.assert_valid(invite(identity(ppt="rcd", crn='a";x="\\\r\nTo: b')))["call_info"],
                          [r'<data:>;purpose=jcard;call-reason="a\";x=\"\\  To: b";verified="true"'])
         self.assert_invalid("claim-invalid", "icn", branded(rcd={"nam": "", "icn": "https://a.example/>;purpose=x"}))
 

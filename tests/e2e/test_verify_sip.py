@@ -1,8 +1,8 @@
 """`verify` on whole SIP requests (RFC 8224), with media keys and the compact form."""
 import base64
 
-from tests.support.calls import (BANK, FINGERPRINT, PROVIDER, SHAKEN, CallTest, identity, invite, sdp, token_of,
-                                 url_of)
+from tests.support.calls import (BANK, FINGERPRINT, PROVIDER, ROOT, SHAKEN, CallTest, identity, invite, sdp,
+                                 token_of, url_of)
 from tests.support.pki import DEST, NOW, ORIG
 
 OTHER = "12025550111"
@@ -24,7 +24,10 @@ class RequestTest(CallTest):
                      request.replace(";info", "\r\n\t;info").replace(" <sip", "\r\n  <sip"),
                      "    " + request.replace("\r\n", "\n    "), "12:00:00.1 192.0.2.1:5060 -> b\n\n" + request,
                      request + "\n" + answer, request.replace("\r\n", "\n") + answer, request.encode("utf-16"),
-                     request.replace("Content-Length: ", "Content-Length: 9"), request.replace("SIP/2.0/TLS", "?")]:
+                     request.replace("Content-Length: ", "Content-Length: 9"), request.replace("SIP/2.0/TLS", "?"),
+                     request.replace("\r\n\r\n", "\r\n \r\n"), f"Jun 1 12:00:00 sbc[7]: INFO: {request}",
+                     "U 192.0.2.1:5060 -> 192.0.2.2:5060 #1\n" + request.replace("\r\n", ".\n") + "\n#\n",
+                     f"12:00:00.1 IP a > b: SIP: {request.splitlines()[0]}\nE..x@. .:...{request}"]:
             with self.subTest(text):
                 self.assertEqual(self.assert_valid(text), expected)
 
@@ -37,6 +40,36 @@ class RequestTest(CallTest):
                             (invite(value, name="a\0b"), "NUL"), ("SIP/2.0 200 OK\r\n\r\n", "response"),
                             (invite(value, headers=["P-Asserted-Identity: <tel:1>,<tel:2>,<tel:3>"]), "more than two")]:
             self.assert_invalid("identity-malformed", words, text)
+
+    def test_no_header_is_hidden_or_forged_by_an_odd_line_end(self):
+        other = "P-Asserted-Identity: <tel:+19995550000>"
+        for headers, words in [(["X: a", " ", other], "white space"), (["X: a", "\t", " b", other], "white space"),
+                               (["X: a\r\rb", other], "CR that no LF"), (["\r", other], "CR that no LF"),
+                               ([f"X: a\rP-Asserted-Identity: <tel:+{ORIG}>"], "CR that no LF")]:
+            self.assert_invalid("identity-malformed", words, invite(identity(), headers=headers))
+
+    def test_lines_that_pasting_broke_are_named(self):
+        request = invite(identity())
+        self.assert_invalid("identity-malformed", "begins with a space", request.replace(";info", "\r\n;info"))
+        self.assert_invalid("identity-malformed", "a blank line follows", request.replace("\r\n", "\n\n"))
+
+    def test_a_binary_body_keeps_its_bytes_and_the_headers_their_encoding(self):
+        request = invite(name='"Crédit"').encode() + b"\x01\x00\x83\x90\xff\r"
+        signed = self.stirca(*self.signer(), "--sip", "-", "--ppt", "rcd", "--compact", stdin=request).stdout
+        self.assertEqual(b"".join(line for line in signed.splitlines(True) if b"Identity" not in line), request)
+        self.assertEqual(self.assert_valid(signed)["display"], {"nam": "Crédit"})
+        self.assert_refused("usage", "binary body", "--sip", "-", stdin=request, status=2)
+
+    def test_an_asserted_identity_may_be_repeated(self):
+        self.assert_valid(invite(identity(), headers=[f"P-Asserted-Identity: <sip:a@b>, <tel:+{ORIG}>"] * 2))
+
+    def test_a_national_number_points_to_its_flag(self):
+        for parties in [{"caller": "tel:2025550100"}, {"to": "tel:03125550199"}]:
+            self.assert_invalid("call-mismatch", "--country-code", invite(identity(), **parties))
+
+    def test_a_number_with_escaped_spaces_is_no_domains_to_sign(self):
+        domain = self.publish(ROOT.issue("Domain", dns=["a.example"]))
+        self.assert_invalid("number-not-authorized", "no TN list", identity(domain, "sip:+1%20202%205550100@a.example"))
 
     def test_the_parties_are_those_of_the_signalling(self):
         self.assert_invalid("call-mismatch", OTHER, invite(identity(), caller=OTHER))
@@ -123,6 +156,9 @@ class MediaKeyTest(CallTest):
         self.assert_valid(invite(identity(mky=MKY), body=sdp(FINGERPRINT.lower(), FINGERPRINT)))
         for body, words in [(sdp("AA:BB"), "another's"), (sdp(FINGERPRINT, "AA:BB"), "another's"), (sdp(), "has none")]:
             self.assert_invalid("call-mismatch", words, invite(identity(mky=MKY), body=body))
+
+    def test_a_request_that_lost_its_first_line_still_needs_mky(self):
+        self.assert_invalid("call-mismatch", "mky", invite(identity(), body=sdp(FINGERPRINT)).split("\n", 1)[1])
 
     def test_a_fingerprint_needs_mky_wherever_it_is_in_the_body(self):
         self.assert_invalid("call-mismatch", 'no "mky"', invite(identity(), body=sdp(FINGERPRINT)))
