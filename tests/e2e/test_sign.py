@@ -39,6 +39,11 @@ class TokenTest(CallTest):
             self.assertEqual(result["passports"][0]["type"], ppt)
         self.assert_refused("usage", "--attest", *CALL, "--ppt", "rcd", "--attest", "A", status=2)
 
+    def test_a_flag_that_would_do_nothing_is_refused(self):
+        for flags in [["--no-rcdi"], ["--digest", "sha384"], ["--prefer-from"]]:
+            self.assert_refused("usage", f"{flags[0]} needs", *CALL, *flags, status=2)
+        self.assertNotIn("--no-password", self.stirca("sign", "--help").out)
+
     def test_origid_is_a_new_uuid_unless_given(self):
         first, second = (claims_of(self.sign(*CALL, "--attest", "A"))["origid"] for _ in range(2))
         self.assertEqual((uuid.UUID(first).version, str(uuid.UUID(first))), (4, first))

@@ -48,6 +48,14 @@ class InputTest(CallTest):
             with self.subTest(words):
                 self.assertEqual(self.assert_invalid("identity-malformed", words, text)["sip_code"], 438)
 
+    def test_a_token_is_known_by_its_payload_too(self):
+        self.assert_valid(jws(BANK.key, b" " + canonical(HEADER), CLAIMS))
+        self.assert_invalid("header-invalid", "typ", jws(BANK.key, {}, CLAIMS))
+
+    def test_a_flag_that_would_check_nothing_is_refused(self):
+        self.assert_fails("usage", "--crl", "verify", "--public-key", "root.pem", "--crl", "a.crl", "-", status=2)
+        self.assert_fails("usage", "--dest needs", *self.verifier(), "--chain", "root.pem", "--dest", DEST, status=2)
+
     def test_empty_input_has_no_identity(self):
         self.assertEqual(self.assert_invalid("identity-missing", "empty", " \n")["sip_code"], 428)
 

@@ -64,6 +64,19 @@ struct job {
     struct signed_call result;
 };
 
+static bool check_usage(const struct arguments *arguments, struct error *error)
+{
+    static const struct {
+        const struct flag *flag;
+        const struct flag *needed;
+    } needs[] = {{&flag_no_rcdi, &flag_rcd}, {&flag_digest, &flag_rcd}, {&flag_prefer_from, &flag_sip}};
+
+    for (size_t i = 0; i < COUNT_OF(needs); i++)
+        if (argument_given(arguments, needs[i].flag) && !argument_given(arguments, needs[i].needed))
+            return fail(error, REASON_USAGE, "--%s needs --%s", needs[i].flag->name, needs[i].needed->name);
+    return arguments_exclusive(arguments, &flag_no_rcdi, &flag_digest, error);
+}
+
 static bool choose_type(const struct arguments *arguments, enum passport_type *type, struct error *error)
 {
     size_t chosen = PASSPORT_TYPE_COUNT;
@@ -234,6 +247,8 @@ static bool report(const struct arguments *arguments, const struct signed_call *
         print_line("%s", buffer_text(&result->identity));
         return true;
     }
+    if (!text_is_utf8(buffer_bytes(&result->sip)))
+        return fail(error, REASON_USAGE, "the request has a binary body, which JSON cannot carry; sign without --json");
     json_begin_object(&json, NULL);
     json_write_bytes(&json, "identity", buffer_bytes(&result->identity));
     json_write_bytes(&json, "token", bytes_split(&rest, ';'));
@@ -269,8 +284,9 @@ static bool run(const struct arguments *arguments, struct error *error)
 
     passwords_init(&job.passwords, arguments);
 
-    bool ok = read_call(arguments, &job, error) && load_signer(arguments, &job, error) &&
-              read_claims(arguments, &job, error) && argument_now(arguments, &job.request.now, error) &&
+    bool ok = check_usage(arguments, error) && read_call(arguments, &job, error) &&
+              load_signer(arguments, &job, error) && read_claims(arguments, &job, error) &&
+              argument_now(arguments, &job.request.now, error) &&
               sign_call(&job.signer, &job.request, &job.result, error) && report(arguments, &job.result, error);
     job_free(&job);
     return ok;
@@ -285,9 +301,9 @@ const struct command command_sign = {
                    "claim that it forbids is refused here, with the verifier's reason.",
     .example = "stirca sign --key bank.key --chain bank.pem --x5u https://certs.example.com/bank.pem "
                "--orig 12025550100 --dest 13125550199 --rcd brand.json --crn \"Fraud alert\"",
-    .flags =
-        FLAGS(&flag_key, &flag_chain, &flag_x5u, &flag_x5c, &flag_orig, &flag_dest, &flag_sip, &flag_compact, &flag_ppt,
-              &flag_attest, &flag_origid, &flag_rcd, &flag_no_rcdi, &flag_digest, &flag_crn, &flag_iss, &flag_div,
-              &flag_original, &flag_rph, &flag_claim, &flag_at, PARTY_FLAGS, FETCH_FLAGS, PASSWORD_FLAGS),
+    .flags = FLAGS(&flag_key, &flag_chain, &flag_x5u, &flag_x5c, &flag_orig, &flag_dest, &flag_sip, &flag_compact,
+                   &flag_ppt, &flag_attest, &flag_origid, &flag_rcd, &flag_no_rcdi, &flag_digest, &flag_crn, &flag_iss,
+                   &flag_div, &flag_original, &flag_rph, &flag_claim, &flag_at, PARTY_FLAGS, FETCH_FLAGS,
+                   &flag_password_file, &flag_pin_file),
     .run = run,
 };

@@ -39,6 +39,22 @@ struct job {
     struct verify_request request;
 };
 
+/* No certificate is read with --public-key, so these would only seem to be checked. */
+static bool check_bare_key(const struct arguments *arguments, struct error *error)
+{
+    static const struct flag *const unused[] = {
+        &flag_trust_anchors,       &flag_chain,
+        &flag_trust_intermediates, &flag_trust_crl,
+        &flag_trust_crl_signer,    &flag_trust_third_party,
+        &flag_trust_spc_map,       &flag_trust_profile,
+    };
+
+    for (size_t i = 0; i < COUNT_OF(unused); i++)
+        if (!arguments_exclusive(arguments, &flag_public_key, unused[i], error))
+            return false;
+    return true;
+}
+
 static bool check_usage(const struct arguments *arguments, struct error *error)
 {
     bool has_call = arguments->operands.count > 0 || argument_given(arguments, &flag_batch);
@@ -49,8 +65,9 @@ static bool check_usage(const struct arguments *arguments, struct error *error)
         return fail(error, REASON_USAGE, "whom do you trust? Give the root certificates with --trust");
     if (argument_given(arguments, &flag_jobs) && !argument_given(arguments, &flag_batch))
         return fail(error, REASON_USAGE, "--jobs needs --batch");
-    return arguments_exclusive(arguments, &flag_public_key, &flag_trust_anchors, error) &&
-           arguments_exclusive(arguments, &flag_public_key, &flag_chain, error);
+    if (!has_call && argument_given(arguments, &flag_dest))
+        return fail(error, REASON_USAGE, "--dest needs a call; a chain alone says nothing of who may be called");
+    return check_bare_key(arguments, error);
 }
 
 /* Only the file's form is judged here. A malformed certificate in it is for the verdict. */
