@@ -28,9 +28,9 @@ struct resource {
     enum resource_id id;
     unsigned int signers;
     enum resource_payload payload;
+    bool allows_get;
     const char *action; /* under which the audit log has its refusals, or NULL */
     bool (*handle)(struct exchange *exchange, struct error *error);
-    bool allows_get;
 };
 
 static bool directory(struct exchange *exchange, struct error *error)
@@ -59,19 +59,19 @@ static bool new_nonce(struct exchange *exchange, struct error *error)
 }
 
 static const struct resource resources[] = {
-    {"directory", ID_NONE, SIGNER_ACCOUNT, PAYLOAD_NONE, NULL, directory, true},
-    {"new-nonce", ID_NONE, SIGNER_ACCOUNT, PAYLOAD_NONE, NULL, new_nonce, true},
-    {"new-account", ID_NONE, SIGNER_KEY, PAYLOAD_REQUIRED, "acme-account", acme_new_account, false},
-    {"account", ID_ACCOUNT, SIGNER_ACCOUNT, PAYLOAD_OPTIONAL, "acme-account", acme_account, false},
-    {"key-change", ID_NONE, SIGNER_ACCOUNT, PAYLOAD_REQUIRED, "acme-key-change", acme_key_change, false},
-    {"orders", ID_ACCOUNT, SIGNER_ACCOUNT, PAYLOAD_NONE, NULL, acme_order_list, false},
-    {"new-order", ID_NONE, SIGNER_ACCOUNT, PAYLOAD_REQUIRED, "acme-order", acme_new_order, false},
-    {"order", ID_ORDER, SIGNER_ACCOUNT, PAYLOAD_NONE, NULL, acme_order, false},
-    {"authorization", ID_ORDER, SIGNER_ACCOUNT, PAYLOAD_OPTIONAL, "acme-authorize", acme_authorization, false},
-    {"challenge", ID_ORDER, SIGNER_ACCOUNT, PAYLOAD_OPTIONAL, "acme-authorize", acme_challenge, false},
-    {"finalize", ID_ORDER, SIGNER_ACCOUNT, PAYLOAD_REQUIRED, "acme-finalize", acme_finalize, false},
-    {"certificate", ID_SERIAL, SIGNER_ACCOUNT, PAYLOAD_NONE, NULL, acme_certificate, false},
-    {"revoke-cert", ID_NONE, SIGNER_ACCOUNT | SIGNER_KEY, PAYLOAD_REQUIRED, "revoke", acme_revoke, false},
+    {"directory", ID_NONE, SIGNER_ACCOUNT, PAYLOAD_NONE, true, NULL, directory},
+    {"new-nonce", ID_NONE, SIGNER_ACCOUNT, PAYLOAD_NONE, true, NULL, new_nonce},
+    {"new-account", ID_NONE, SIGNER_KEY, PAYLOAD_REQUIRED, false, "acme-account", acme_new_account},
+    {"account", ID_ACCOUNT, SIGNER_ACCOUNT, PAYLOAD_OPTIONAL, false, "acme-account", acme_account},
+    {"key-change", ID_NONE, SIGNER_ACCOUNT, PAYLOAD_REQUIRED, false, "acme-key-change", acme_key_change},
+    {"orders", ID_ACCOUNT, SIGNER_ACCOUNT, PAYLOAD_NONE, false, NULL, acme_order_list},
+    {"new-order", ID_NONE, SIGNER_ACCOUNT, PAYLOAD_REQUIRED, false, "acme-order", acme_new_order},
+    {"order", ID_ORDER, SIGNER_ACCOUNT, PAYLOAD_NONE, false, NULL, acme_order},
+    {"authorization", ID_ORDER, SIGNER_ACCOUNT, PAYLOAD_OPTIONAL, false, "acme-authorize", acme_authorization},
+    {"challenge", ID_ORDER, SIGNER_ACCOUNT, PAYLOAD_OPTIONAL, false, "acme-authorize", acme_challenge},
+    {"finalize", ID_ORDER, SIGNER_ACCOUNT, PAYLOAD_REQUIRED, false, "acme-finalize", acme_finalize},
+    {"certificate", ID_SERIAL, SIGNER_ACCOUNT, PAYLOAD_NONE, false, NULL, acme_certificate},
+    {"revoke-cert", ID_NONE, SIGNER_ACCOUNT | SIGNER_KEY, PAYLOAD_REQUIRED, false, "revoke", acme_revoke},
 };
 
 static bool find_resource(struct exchange *exchange, const struct resource **resource, struct error *error)
