@@ -41,7 +41,8 @@ static bool check_revocation(const struct path *path, const struct token_trust *
 {
     struct material no_files = {0};
     struct inquiry inquiry = {.fetcher = trust->fetcher, .material = &no_files, .moment = moment_at(trust->now)};
-    bool ok = revocation_check(path, &inquiry, warnings, error);
+    enum revocation_status status;
+    bool ok = revocation_check(path, &inquiry, &status, warnings, error);
 
     inquiry.material = NULL; /* it is not a counted reference */
     inquiry_free(&inquiry);
