@@ -8,11 +8,13 @@
 struct replay {
     struct authority *authority;
     struct log_head backup;
-    struct strings *warnings; /* get what cannot be recovered */
+    struct strings *warnings;  /* get what cannot be recovered */
+    struct table *crl_numbers; /* gets each issuer's last, under its label */
 
     bool has_passed_backup;
+    bool has_later_sealer;
     int64_t replayed;
-    int64_t highest_crl_number;
+    int64_t import_id; /* the certificate that the previous entry imported, or 0 */
 };
 
 /* Each change is made again, and logged again with its own time and actor and the sequence that it was "restored_from".

@@ -3,11 +3,13 @@
 #include <inttypes.h>
 #include <stdlib.h>
 
+#include "ca/audit/checkpoint.h"
 #include "ca/audit/entry.h"
+#include "ca/audit/reconcile.h"
 #include "ca/backup/replay.h"
 #include "ca/revoke/crl_refresh.h"
 #include "ca/revoke/crl_writer.h"
-#include "ca/revoke/revoke.h"
+#include "ca/revoke/unrecorded.h"
 
 struct given_crl {
     struct crl crl;
@@ -22,39 +24,59 @@ struct work {
     struct log_head export;
     struct given_crl *crls;
     size_t crl_count;
+    struct table crl_numbers; /* the highest that each issuer is known to have signed, under its label */
 };
 
-static bool check_clock(int64_t crl_number, int64_t now, struct error *error)
+static bool check_clock(const char *path, int64_t signed_at, int64_t now, struct error *error)
 {
-    return crl_number < now * CRL_NUMBERS_PER_SECOND ||
+    char when[TIMESTAMP_TEXT_SIZE];
+
+    return signed_at < now ||
            fail(error, REASON_REQUEST_INVALID,
-                "CRL number %" PRId64
-                " was signed after what this machine's clock says is now, so the next would not rise (RFC 5280 "
-                "section 5.2.3); set the clock",
-                crl_number);
+                "%s was signed at %s, which this machine's clock has not reached, so the next CRL's number might not "
+                "rise (RFC 5280 section 5.2.3); set the clock",
+                path, timestamp_format(signed_at, when));
 }
 
-static bool load_anchors(const char *folder, struct chain *anchors, struct error *error)
+/* SQLite checks the structure of its pages, but not what is in them. */
+static bool check_against_log(struct work *work, struct error *error)
 {
-    char path[PATH_MAX];
+    struct chain anchors = {0};
+    struct audit_reader reader = {.anchors = &anchors};
+    bool ok =
+        audit_load_anchors(&work->authority, &anchors, error) && audit_reconcile(&reader, work->authority.store, error);
 
-    return path_join(folder, AUDIT_FILE, path, error) && chain_load(path, anchors, error) &&
-           path_join(folder, ROOT_FILE, path, error) && (!file_exists(path) || chain_load(path, anchors, error));
+    if (!ok && error->reason == REASON_LOG_BROKEN) {
+        work->restoration->damage = *error;
+        ok = true;
+    }
+    audit_reader_free(&reader);
+    chain_free(&anchors);
+    return ok;
 }
 
 static bool replay_export(struct work *work, const struct log_head *backup, struct error *error)
 {
     struct restoration *restoration = work->restoration;
-    struct replay replay = {.authority = &work->authority, .backup = *backup, .warnings = &restoration->warnings};
+    const char *path = restoration->export_path;
+    struct replay replay = {.authority = &work->authority,
+                            .backup = *backup,
+                            .warnings = &restoration->warnings,
+                            .crl_numbers = &work->crl_numbers};
     struct chain anchors = {0};
     struct audit_reader reader = {.anchors = &anchors, .visitor = replay_visitor(&replay)};
-    bool ok = load_anchors(work->authority.folder, &anchors, error) &&
-              restoration->read_export(restoration->export_path, &reader, error) &&
-              (replay.has_passed_backup || fail(error, REASON_REQUEST_INVALID,
-                                                "%s is older than the backup, so it says nothing of later revocations",
-                                                restoration->export_path)) &&
-              check_clock(replay.highest_crl_number, work->now, error);
+    bool ok = audit_load_anchors(&work->authority, &anchors, error);
 
+    for (size_t i = 0; ok && i < restoration->trust_paths->count; i++)
+        ok = chain_load(restoration->trust_paths->items[i], &anchors, error);
+    ok = ok &&
+         (restoration->read_export(path, &reader, error) ||
+          (replay.has_later_sealer &&
+           fail_in(error, "the audit key was replaced after the backup, so --trust may be needed"))) &&
+         (replay.has_passed_backup ||
+          fail(error, REASON_REQUEST_INVALID, "%s is older than the backup, so it says nothing of later revocations",
+               path)) &&
+         check_clock(path, reader.sealed_at, work->now, error);
     work->export = reader.head;
     restoration->replayed_entries = replay.replayed;
     restoration->known_until = reader.sealed_at;
@@ -79,41 +101,36 @@ static bool load_crls(struct work *work, struct error *error)
     return true;
 }
 
-static bool apply_entry(struct work *work, const struct issuer *issuer, const struct crl_entry *entry,
-                        struct error *error)
+static int64_t highest_number(const struct work *work, const struct issuer *issuer)
 {
-    struct revocation revocation = {entry->reason, entry->time};
-    struct record_ids changed = {0};
-    struct record record = {0};
-    char serial[SERIAL_TEXT_SIZE];
-    bool ok = records_find(work->authority.store, serial_format(entry->serial, serial), &record, error) ||
-              error->reason == REASON_NOT_FOUND;
+    const struct note *note = table_find(&work->crl_numbers, issuer->label);
 
-    if (ok && record.der.size > 0)
-        ok = revoke_record(&work->authority, record.id, revocation, work->now, &changed, error);
-    else if (ok)
-        ok = revoke_lost_serial(&work->authority, issuer, serial, revocation, work->now, &changed, error);
-    work->restoration->crl_revocations += (int64_t)changed.count;
-    free(changed.items);
-    record_free(&record);
-    return ok;
+    return note != NULL ? note->number : 0;
 }
 
 static bool apply_crl(struct work *work, const struct issuer *issuer, const struct crl_row *stored,
                       const struct given_crl *given, struct error *error)
 {
-    int64_t number = 0;
+    int64_t number = crl_number_of(&given->crl);
+    struct record_ids named = {0};
+    struct record_ids changed = {0};
 
-    for (size_t i = 0; i < given->crl.number.size && number < INT64_MAX / 256; i++)
-        number = number * 256 + given->crl.number.data[i];
     if (number < stored->number)
         return fail(error, REASON_REQUEST_INVALID,
                     "%s is older than the backup's CRL of issuer \"%s\", so it says nothing of later revocations",
                     given->path, issuer->label);
+    if (number > INT64_MAX / 2)
+        return fail(error, REASON_REQUEST_INVALID,
+                    "stirca did not number %s; give it to `stirca revoke --crl` after the restore", given->path);
 
-    bool ok = check_clock(number, work->now, error);
-    for (size_t i = 0; ok && i < given->crl.entry_count; i++)
-        ok = apply_entry(work, issuer, &given->crl.entries[i], error);
+    bool ok =
+        check_clock(given->path, given->crl.this_update, work->now, error) &&
+        (number <= highest_number(work, issuer) || table_put(&work->crl_numbers, issuer->label, number, NULL, error)) &&
+        (unrecorded_revoke_listed(&work->authority, issuer, &given->crl, work->now, &named, &changed, error) ||
+         fail_in(error, "%s", given->path));
+    work->restoration->crl_revocations += (int64_t)changed.count;
+    free(changed.items);
+    free(named.items);
     return ok;
 }
 
@@ -133,6 +150,9 @@ static bool reconcile_issuer(void *context, struct issuer *issuer, const struct 
         if (!apply_crl(work, issuer, stored, given, error))
             return false;
     }
+    if (highest_number(work, issuer) > stored->number &&
+        !crls_mark_outdated(work->authority.store, issuer->row.id, error))
+        return false;
     return is_covered ||
            fail(error, REASON_REQUEST_INVALID,
                 "nothing says what issuer \"%s\" has revoked since the backup; give its newest CRL too, or "
@@ -176,7 +196,7 @@ static bool reconcile(struct work *work, struct error *error)
     bool ok = store_begin(store, STORE_WRITE, error) && log_read_head(store, &backup, error);
 
     work->restoration->backup_sequence = backup.sequence;
-    ok = ok && check_covered(work, error) &&
+    ok = ok && check_covered(work, error) && check_against_log(work, error) &&
          (work->restoration->export_path == NULL || replay_export(work, &backup, error)) &&
          crl_each_issuer(&work->authority, reconcile_issuer, work, error) && log_restore(work, error);
     return store_finish(store, ok, error);
@@ -188,7 +208,7 @@ static bool import_given(struct work *work, const struct issuer *issuer)
     struct error unusable;
 
     for (const struct given_crl *given = work->crls; given < work->crls + work->crl_count; given++)
-        if (given->issuer_id == issuer->row.id &&
+        if (given->issuer_id == issuer->row.id && crl_number_of(&given->crl) == highest_number(work, issuer) &&
             store_finish(store,
                          store_begin(store, STORE_WRITE, &unusable) &&
                              crl_import(&work->authority, issuer, &given->crl, work->now, &unusable),
@@ -197,19 +217,59 @@ static bool import_given(struct work *work, const struct issuer *issuer)
     return false;
 }
 
+/* A clock that once ran ahead leaves numbers that count on by ones. This is beyond all that can have been signed since.
+ */
+static int64_t number_to_pass(const struct work *work, const struct issuer *issuer, const struct crl_row *stored)
+{
+    int64_t highest = highest_number(work, issuer) > stored->number ? highest_number(work, issuer) : stored->number;
+
+    return highest < work->now * CRL_NUMBERS_PER_SECOND
+               ? highest
+               : highest + llabs(work->now - stored->this_update) * CRL_NUMBERS_PER_SECOND;
+}
+
+static bool sign_crl(struct work *work, struct issuer *issuer, int64_t above, struct error *error)
+{
+    struct store *store = work->authority.store;
+
+    return keyring_unlock(&work->restoration->keyring, &work->authority, issuer, error) &&
+           store_finish(store,
+                        store_begin(store, STORE_WRITE, error) &&
+                            crl_sign_above(&work->authority, issuer, above, work->now, error),
+                        error);
+}
+
+static bool warn_of_later_issuer(struct work *work, const struct issuer *issuer, struct error *error)
+{
+    return add_warning(
+        &work->restoration->warnings, error,
+        "issuer \"%s\" is newer than the backup, which lacks its key: it issues nothing and has no CRL. Put "
+        "%s back and run `stirca crl`, or else roll it over and revoke it",
+        issuer->label, issuer->row.key_location);
+}
+
 /* Verifiers may have seen later CRLs than the backup's. Without the key, one that was given is the next best. */
 static bool renew_crl(void *context, struct issuer *issuer, const struct crl_row *stored, struct error *error)
 {
     struct work *work = context;
     struct restoration *restoration = work->restoration;
+    int64_t above = number_to_pass(work, issuer, stored);
     struct error cause;
 
-    if (crl_refresh(&work->authority, issuer, &restoration->keyring, work->now, &cause) || import_given(work, issuer))
+    if (!issuer_signs_crls(issuer) || sign_crl(work, issuer, above, &cause) || import_given(work, issuer))
         return true;
+    if (highest_number(work, issuer) > stored->number && above >= work->now * CRL_NUMBERS_PER_SECOND)
+        return fail(
+            error, REASON_KEY_ERROR,
+            "the CRL numbers of issuer \"%s\" are ahead of the clock, and would fall (RFC 5280 section 5.2.3) unless "
+            "the restore gets its newest CRL or its key: %s",
+            issuer->label, cause.message);
     restoration->has_outdated_crl |= stored->outdated;
+    if (stored->number == 0 && !issuer_key_is_online(&work->authority, issuer))
+        return warn_of_later_issuer(work, issuer, error);
     return add_warning(&restoration->warnings, error,
                        "issuer \"%s\" %s until `stirca crl --issuer %s.%" PRId64 "` signs its next: %s", issuer->label,
-                       stored->outdated ? "has revocations that its CRL lacks" : "has no newer CRL than the backup had",
+                       stored->outdated ? "has an outdated CRL" : "has no newer CRL than the backup had",
                        issuer->row.name, issuer->row.generation, cause.message);
 }
 
@@ -227,12 +287,13 @@ bool restore_authority(struct restoration *restoration, int64_t now, struct erro
     bool ok = load_crls(&work, error) && folder_begin(&folder, restoration->folder, error) &&
               backup_unpack(restoration->backup, &folder, error) &&
               authority_open(folder.path, &work.authority, error) && reconcile(&work, error) &&
-              crl_each_issuer(&work.authority, renew_crl, &work, error);
+              (restoration->damage.reason != REASON_NONE || crl_each_issuer(&work.authority, renew_crl, &work, error));
     authority_close(&work.authority);
     ok = ok && folder_commit(&folder, error);
     folder_end(&folder);
     for (size_t i = 0; i < work.crl_count; i++)
         crl_free(&work.crls[i].crl);
     free(work.crls);
+    table_free(&work.crl_numbers);
     return ok;
 }

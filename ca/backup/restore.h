@@ -13,6 +13,7 @@ struct restoration {
     const char *export_path;
     const struct strings *crl_paths;
     bool no_later_revocations;
+    const struct strings *trust_paths; /* anchors for the export, beside the backup's own */
 
     bool (*read_export)(const char *path, struct audit_reader *reader, struct error *error);
     struct keyring keyring; /* for new CRLs */
@@ -23,6 +24,7 @@ struct restoration {
     int64_t known_until; /* when the export was sealed, or 0 */
     int64_t crl_revocations;
     bool has_outdated_crl;
+    struct error damage; /* set if the backup disagrees with its own log; no CRL is then signed */
     struct strings warnings;
 };
 

@@ -125,6 +125,8 @@ static bool judge(struct store *store, const struct certificate_id *question, co
         if (ok && bytes_equal(certificate.serial, question->serial))
             *answer = record.revoked_at != 0 || fallen_ca->id != 0 ? revoked_answer(&record, fallen_ca)
                                                                    : (struct ocsp_answer){.status = OCSP_GOOD};
+    } else if (ok && record.issuer_id == issuer->row.id && record.revoked_at != 0) {
+        *answer = revoked_answer(&record, fallen_ca);
     }
     certificate_free(&certificate);
     record_free(&record);
@@ -158,7 +160,7 @@ static bool answer_for(struct authority *authority, const struct known_issuer *i
 
     if (response.next_update > signer.not_after)
         response.next_update = signer.not_after;
-    if (ok && record_status(&signer, now) != STATUS_VALID)
+    if (ok && !ocsp_signer_is_usable(authority, &signer, now))
         ocsp_write_failure(OCSP_TRY_LATER, der);
     else
         ok = ok && ocsp_signer_load_key(authority, &signer, &key, error) &&

@@ -40,21 +40,26 @@ static enum ocsp_signer_state judge_age(const struct issuer *issuer, const struc
     return left <= life / 2 ? OCSP_SIGNER_DUE : OCSP_SIGNER_FRESH;
 }
 
+bool ocsp_signer_is_usable(const struct authority *authority, const struct record *signer, int64_t now)
+{
+    char path[PATH_MAX];
+    struct error too_long;
+
+    return record_status(signer, now) == STATUS_VALID && locate_key(authority, signer->key_id, path, &too_long) &&
+           file_exists(path);
+}
+
 bool ocsp_signer_state(struct authority *authority, const struct issuer *issuer, int64_t now, struct record *record,
                        enum ocsp_signer_state *state, struct error *error)
 {
-    char path[PATH_MAX];
-
     *state = OCSP_SIGNER_UNWANTED;
     if (!configuration_policy(&authority->configuration, issuer->row.name)->ocsp)
         return true;
     if (!issuer_check_live(authority, issuer, now, error))
         return error->reason == REASON_ISSUER_UNFIT;
-    if (!ocsp_signers_newest(authority->store, issuer->row.id, record, error) ||
-        !locate_key(authority, record->key_id, path, error))
+    if (!ocsp_signers_newest(authority->store, issuer->row.id, record, error))
         return false;
-    *state = record_status(record, now) == STATUS_VALID && file_exists(path) ? judge_age(issuer, record, now)
-                                                                             : OCSP_SIGNER_MISSING;
+    *state = ocsp_signer_is_usable(authority, record, now) ? judge_age(issuer, record, now) : OCSP_SIGNER_MISSING;
     return true;
 }
 

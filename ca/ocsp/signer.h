@@ -14,6 +14,9 @@ enum ocsp_signer_state {
     OCSP_SIGNER_MISSING, /* there is none, or it is expired, revoked or without its key */
 };
 
+/* Is it neither expired nor revoked, and is its key there? */
+bool ocsp_signer_is_usable(const struct authority *authority, const struct record *signer, int64_t now);
+
 /* Fills in the record of the issuer's newest signer, if it has one and wants one. */
 MUST_CHECK bool ocsp_signer_state(struct authority *authority, const struct issuer *issuer, int64_t now,
                                   struct record *record, enum ocsp_signer_state *state, struct error *error);

@@ -6,7 +6,6 @@
 #include "tnlist/base/timestamp.h"
 
 #define LONGEST_OVERDUE (30 * SECONDS_PER_DAY)
-#define CLOCK_TOLERANCE (5 * SECONDS_PER_MINUTE)
 
 enum crl_state crl_state_at(const struct crl_row *crl, int64_t now)
 {
@@ -17,7 +16,7 @@ enum crl_state crl_state_at(const struct crl_row *crl, int64_t now)
         return CRL_STATE_OUTDATED;
     if (left <= 0)
         return CRL_STATE_LAPSED;
-    if (crl->this_update > now + CLOCK_TOLERANCE)
+    if (crl->this_update > now + CRL_CLOCK_TOLERANCE)
         return CRL_STATE_EARLY;
     if (left < life / 4 && left < LONGEST_OVERDUE)
         return CRL_STATE_OVERDUE;
@@ -40,6 +39,13 @@ bool crl_refresh(struct authority *authority, struct issuer *issuer, struct keyr
                         error);
 }
 
+bool crl_read_row(struct store *store, const struct issuer *issuer, struct crl_row *crl, struct error *error)
+{
+    return crls_read(store, issuer->row.id, crl, NULL, error) &&
+           (crl->number != 0 || !issuer_signs_crls(issuer) ||
+            crls_has_revocations(store, issuer->row.id, &crl->outdated, error));
+}
+
 bool crl_each_issuer(struct authority *authority, issuer_visitor *visit, void *context, struct error *error)
 {
     struct issuer_rows all = {0};
@@ -49,7 +55,7 @@ bool crl_each_issuer(struct authority *authority, issuer_visitor *visit, void *c
         struct issuer issuer = {0};
         struct crl_row crl;
         ok = issuer_open_row(authority, &all.items[i], &issuer, error) &&
-             crls_read(authority->store, issuer.row.id, &crl, NULL, error) && visit(context, &issuer, &crl, error);
+             crl_read_row(authority->store, &issuer, &crl, error) && visit(context, &issuer, &crl, error);
         issuer_free(&issuer);
     }
     free(all.items);

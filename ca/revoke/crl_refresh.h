@@ -23,6 +23,10 @@ bool crl_is_due(const struct issuer *issuer, const struct crl_row *crl, int64_t 
 MUST_CHECK bool crl_refresh(struct authority *authority, struct issuer *issuer, struct keyring *keyring, int64_t now,
                             struct error *error);
 
+/* An issuer that a restore recovered without its key has no CRL yet. Any revocation makes that one outdated. */
+MUST_CHECK bool crl_read_row(struct store *store, const struct issuer *issuer, struct crl_row *crl,
+                             struct error *error);
+
 /* The issuer is open and locked, and lasts until the visitor returns. If it signs no CRLs, its row is {0}. */
 typedef bool issuer_visitor(void *context, struct issuer *issuer, const struct crl_row *crl, struct error *error);
 

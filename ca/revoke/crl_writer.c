@@ -100,12 +100,16 @@ static bool record_crl(struct authority *authority, const struct issuer *issuer,
     return audit_end(authority, &entry, true, error);
 }
 
-/* Section 3.3: an entry stays until one CRL from after the certificate's expiry has listed it. */
+/*
+ * Section 3.3: an entry stays until one CRL from after the certificate's expiry has listed it. The last one's date
+ * counts only if it has come: a clock that ran ahead must not make live certificates look expired.
+ */
 static bool compose(struct authority *authority, const struct issuer *issuer, const struct crl_row *last,
                     const struct crl_row *row, struct buffer *content, int64_t *entry_count, struct error *error)
 {
+    int64_t since = last->this_update < row->this_update ? last->this_update : row->this_update;
     struct entries entries = {0};
-    bool ok = crls_each_revocation(authority->store, issuer->row.id, last->this_update, write_entry, &entries, error) &&
+    bool ok = crls_each_revocation(authority->store, issuer->row.id, since, write_entry, &entries, error) &&
               buffer_check(&entries.der, error);
 
     write_content(&issuer->path.items[0], row, buffer_bytes(&entries.der), content);
@@ -114,13 +118,15 @@ static bool compose(struct authority *authority, const struct issuer *issuer, co
     return ok && buffer_check(content, error);
 }
 
-static bool compose_next(struct authority *authority, const struct issuer *issuer, int64_t now, struct crl_row *row,
-                         struct buffer *content, int64_t *entry_count, struct error *error)
+static bool compose_next(struct authority *authority, const struct issuer *issuer, int64_t above, int64_t now,
+                         struct crl_row *row, struct buffer *content, int64_t *entry_count, struct error *error)
 {
     struct crl_row last;
 
     if (!crls_read(authority->store, issuer->row.id, &last, NULL, error))
         return false;
+    if (last.number < above)
+        last.number = above;
     *row = next_row(authority, issuer, &last, now);
     return compose(authority, issuer, &last, row, content, entry_count, error);
 }
@@ -137,13 +143,14 @@ static bool check_own_signature(const struct issuer *issuer, struct bytes der, s
            fail_as(error, REASON_KEY_ERROR, "the key of issuer \"%s\" is faulty", issuer->label);
 }
 
-bool crl_sign_next(struct authority *authority, const struct issuer *issuer, int64_t now, struct error *error)
+bool crl_sign_above(struct authority *authority, const struct issuer *issuer, int64_t number, int64_t now,
+                    struct error *error)
 {
     struct buffer content = {0};
     struct buffer der = {0};
     struct crl_row row;
     int64_t entry_count;
-    bool ok = compose_next(authority, issuer, now, &row, &content, &entry_count, error) &&
+    bool ok = compose_next(authority, issuer, number, now, &row, &content, &entry_count, error) &&
               key_sign_object(&issuer->key, buffer_bytes(&content), &der, error) &&
               check_own_signature(issuer, buffer_bytes(&der), error) &&
               record_crl(authority, issuer, &row, buffer_bytes(&der), entry_count, now, error);
@@ -151,6 +158,23 @@ bool crl_sign_next(struct authority *authority, const struct issuer *issuer, int
     buffer_free(&der);
     buffer_free(&content);
     return ok;
+}
+
+bool crl_sign_next(struct authority *authority, const struct issuer *issuer, int64_t now, struct error *error)
+{
+    return crl_sign_above(authority, issuer, 0, now, error);
+}
+
+int64_t crl_number_of(const struct crl *crl)
+{
+    int64_t number = 0;
+
+    for (size_t i = 0; i < crl->number.size; i++) {
+        if (number > INT64_MAX / 256)
+            return INT64_MAX;
+        number = number * 256 + crl->number.data[i];
+    }
+    return number;
 }
 
 bool crl_check_signer(const struct issuer *issuer, struct error *error)
@@ -169,7 +193,8 @@ bool crl_prepare(struct authority *authority, const struct issuer *issuer, int64
     struct crl_row row;
     int64_t entry_count;
 
-    return crl_check_signer(issuer, error) && compose_next(authority, issuer, now, &row, content, &entry_count, error);
+    return crl_check_signer(issuer, error) &&
+           compose_next(authority, issuer, 0, now, &row, content, &entry_count, error);
 }
 
 /* Parsing it keeps a root's key from being tricked into signing a certificate. */
@@ -185,15 +210,15 @@ bool crl_sign_prepared(const struct private_key *key, struct bytes content, stru
 static bool read_row(const struct crl *crl, const struct crl_row *last, int64_t now, struct crl_row *row,
                      struct error *error)
 {
-    uint64_t number = 0;
     char when[TIMESTAMP_TEXT_SIZE];
 
-    for (size_t i = 0; i < crl->number.size; i++)
-        number = number << 8 | crl->number.data[i];
-    *row = (struct crl_row){(int64_t)(number & INT64_MAX), crl->this_update, crl->next_update, false};
+    *row = (struct crl_row){crl_number_of(crl), crl->this_update, crl->next_update, false};
     if (row->number <= last->number)
         return fail(error, REASON_REQUEST_INVALID,
                     "its number is not above the current CRL's, %" PRId64 " (RFC 5280 section 5.2.3)", last->number);
+    if (row->this_update > now + CRL_CLOCK_TOLERANCE)
+        return fail(error, REASON_REQUEST_INVALID, "it is dated %s, which has not come yet; check the clock",
+                    timestamp_format(row->this_update, when));
     return row->next_update > now ||
            fail(error, REASON_REQUEST_INVALID, "it lapsed at %s", timestamp_format(row->next_update, when));
 }

@@ -2,7 +2,6 @@
 
 #include <ctype.h>
 #include <inttypes.h>
-#include <stdio.h>
 #include <stdlib.h>
 
 #include "ca/audit/entry.h"
@@ -61,18 +60,19 @@ bool revocation_reason_is_compromise(int64_t code)
     return code == CRL_REASON_KEY_COMPROMISE || code == CRL_REASON_CA_COMPROMISE;
 }
 
-static bool is_ca(const struct record *record)
+/* Without its certificate, a serial is whatever the revocation says. */
+static bool may_be_ca(const struct record *record)
 {
-    return record->kind == KIND_ROOT || record->kind == KIND_CA;
+    return record->kind == KIND_ROOT || record->kind == KIND_CA || record->der.size == 0;
 }
 
 static bool check_revocable(const struct record *record, enum crl_reason reason, struct error *error)
 {
-    if (record->der.size == 0)
+    if (record->der.size == 0 && record->revoked_at == 0)
         return fail(error, REASON_REQUEST_INVALID,
                     "serial %s is only reserved: no certificate left the CA under it, so there is none to revoke",
                     record->serial);
-    return reason != CRL_REASON_CA_COMPROMISE || is_ca(record) ||
+    return reason != CRL_REASON_CA_COMPROMISE || may_be_ca(record) ||
            fail(
                error, REASON_REQUEST_INVALID,
                "cACompromise is for a CA's certificate, and %s is not one (RFC 5280 section 5.3.1); give keyCompromise",
@@ -108,7 +108,7 @@ static bool apply(struct authority *authority, struct record *record, struct rev
     if (is_earlier)
         record->revoked_at = revocation.time;
     if (is_graver)
-        record->revocation_reason = revocation.reason == CRL_REASON_CA_COMPROMISE && !is_ca(record)
+        record->revocation_reason = revocation.reason == CRL_REASON_CA_COMPROMISE && !may_be_ca(record)
                                         ? CRL_REASON_KEY_COMPROMISE
                                         : revocation.reason;
     return revocations_store(authority->store, record, error) && log_revocation(authority, record, now, error) &&
@@ -156,28 +156,30 @@ bool revoke_record(struct authority *authority, int64_t id, struct revocation re
               apply(authority, &record, revocation, now, changed, error);
 
     /* The other certificates of a key that is barred were revoked when that was done. */
-    if (ok && revocation_reason_is_compromise(revocation.reason))
+    if (ok && revocation_reason_is_compromise(revocation.reason) && record.der.size > 0)
         ok = records_key_is_compromised(authority->store, record.key_id, &is_barred, error) &&
              (is_barred || revoke_key(authority, record.key_id, revocation, now, changed, error));
     record_free(&record);
     return ok;
 }
 
-bool revoke_lost_serial(struct authority *authority, const struct issuer *issuer, const char *serial,
-                        struct revocation revocation, int64_t now, struct record_ids *changed, struct error *error)
+bool revoke_serial(struct authority *authority, const struct issuer *issuer, struct bytes serial,
+                   struct revocation revocation, int64_t now, int64_t *id, struct record_ids *changed,
+                   struct error *error)
 {
     struct record record = {0};
-    struct record placeholder = {.kind = revocation.reason == CRL_REASON_CA_COMPROMISE ? KIND_CA : KIND_SIGNER,
-                                 .issuer_id = issuer->row.id,
-                                 .parent_id = issuer->row.certificate_id,
-                                 .issued_at = revocation.time};
+    char text[SERIAL_TEXT_SIZE];
 
-    snprintf(placeholder.serial, sizeof placeholder.serial, "%s", serial);
+    serial_format(serial, text);
+    if (serial.size == 0 || serial.size * 2 >= SERIAL_TEXT_SIZE || serial.data[0] >= 0x80)
+        return fail(error, REASON_REQUEST_INVALID, "serial %s is negative or too long (RFC 5280 section 4.1.2.2)",
+                    text);
 
-    bool ok = (records_find(authority->store, serial, &record, error) ||
-               (error->reason == REASON_NOT_FOUND && records_reserve(authority->store, &placeholder, error) &&
-                records_get(authority->store, placeholder.id, &record, error))) &&
-              apply(authority, &record, revocation, now, changed, error);
+    bool ok = revocation_reason_check(revocation.reason, error) &&
+              revocations_claim_serial(authority->store, &issuer->row, text, &record, error) &&
+              (record.der.size > 0 ? revoke_record(authority, record.id, revocation, now, changed, error)
+                                   : apply(authority, &record, revocation, now, changed, error));
+    *id = record.id;
     record_free(&record);
     return ok;
 }

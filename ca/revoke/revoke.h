@@ -31,11 +31,11 @@ MUST_CHECK bool revoke_record(struct authority *authority, int64_t id, struct re
 MUST_CHECK bool revoke_key(struct authority *authority, const char *key_id, struct revocation revocation, int64_t now,
                            struct record_ids *changed, struct error *error);
 
-/* For a restore: a serial on the issuer's CRL whose certificate was lost. With no known end, it stays there for good.
+/* The same for a serial that the issuer signed, whether or not the store has its certificate. `id` gets its record's.
  */
-MUST_CHECK bool revoke_lost_serial(struct authority *authority, const struct issuer *issuer, const char *serial,
-                                   struct revocation revocation, int64_t now, struct record_ids *changed,
-                                   struct error *error);
+MUST_CHECK bool revoke_serial(struct authority *authority, const struct issuer *issuer, struct bytes serial,
+                              struct revocation revocation, int64_t now, int64_t *id, struct record_ids *changed,
+                              struct error *error);
 
 /*
  * After the commit, outside any transaction: signs every outdated CRL whose key can be opened. `key_location` is NULL,

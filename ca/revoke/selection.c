@@ -2,7 +2,9 @@
 
 #include <stdlib.h>
 
-#include "ca/store/crls.h"
+#include "ca/revoke/crl_refresh.h"
+#include "ca/revoke/crl_writer.h"
+#include "ca/revoke/unrecorded.h"
 
 struct job {
     struct authority *authority;
@@ -63,6 +65,35 @@ static bool select_key(struct job *job, const char *key_id, struct error *error)
                        "the key has no unexpired certificate from this CA, so nothing is revoked; it is only barred");
 }
 
+static bool select_unrecorded(struct job *job, const struct chain *certificates, struct error *error)
+{
+    for (size_t i = 0; i < certificates->count; i++)
+        if (!unrecorded_revoke_certificate(job->authority, &certificates->items[i], job->revocation, &job->selected,
+                                           &job->changed, error))
+            return false;
+    return true;
+}
+
+static bool revoke_listed(struct job *job, const struct crl *crl, struct error *error)
+{
+    struct issuer issuer = {0};
+    int64_t now = job->revocation.time;
+    struct crl_row ours;
+    bool ok = unrecorded_find_signer(job->authority, &crl->issuer, &crl->signed_data, &issuer, error) &&
+              (issuer.row.id != 0 || fail(error, REASON_NOT_FOUND, "no issuer of this CA signed that CRL")) &&
+              unrecorded_revoke_listed(job->authority, &issuer, crl, now, &job->selected, &job->changed, error) &&
+              (crl->entry_count > 0 || add_warning(job->warnings, error, "that CRL is empty, so nothing is revoked")) &&
+              crl_read_row(job->authority->store, &issuer, &ours, error) &&
+              (crl_number_of(crl) <= ours.number || crl_number_of(crl) < now * CRL_NUMBERS_PER_SECOND ||
+               add_warning(job->warnings, error,
+                           "that CRL's number is above those that issuer \"%s\" signs here, so a verifier that holds "
+                           "it may take ours for older (RFC 5280 section 5.2.3)",
+                           issuer.label));
+
+    issuer_free(&issuer);
+    return ok;
+}
+
 static bool revoke_below_root(struct job *job, int64_t root_id, struct error *error)
 {
     struct record_ids children = {0};
@@ -90,13 +121,19 @@ static bool revoke_selected(struct job *job, struct error *error)
 
     for (size_t i = 0; ok && i < count; i++) {
         int64_t id = job->selected.items[i];
-        ok = revoke_record(job->authority, id, job->revocation, job->revocation.time, &job->changed, error) &&
-             records_get(job->authority->store, id, &job->record, error) &&
-             (job->record.kind != KIND_OCSP ||
-              add_warning(job->warnings, error,
-                          "OCSP clients do not check a signer's revocation (RFC 6960 section 4.2.2.2.1); if its key "
-                          "was stolen, only revoking its issuer stops them from believing it")) &&
-             (job->record.kind != KIND_ROOT || revoke_below_root(job, id, error));
+        ok =
+            revoke_record(job->authority, id, job->revocation, job->revocation.time, &job->changed, error) &&
+            records_get(job->authority->store, id, &job->record, error) &&
+            (job->record.kind != KIND_OCSP ||
+             add_warning(job->warnings, error,
+                         "OCSP clients do not check a signer's revocation (RFC 6960 section 4.2.2.2.1); if its key "
+                         "was stolen, only revoking its issuer stops them from believing it")) &&
+            (job->record.der.size > 0 ||
+             add_warning(job->warnings, error,
+                         "the store has no copy of certificate %s; if that names a CRL elsewhere, publish its issuer's "
+                         "CRL there too",
+                         job->record.serial)) &&
+            (job->record.kind != KIND_ROOT || revoke_below_root(job, id, error));
     }
     return ok;
 }
@@ -140,7 +177,8 @@ bool selection_revoke(struct authority *authority, const struct selection *selec
     bool ok = revocation_reason_check(selection->reason, error) && add_all(&job.selected, &selection->named, error) &&
               (selection->holder == NULL || select_holder(&job, selection->holder, error)) &&
               (selection->key_id[0] == '\0' || select_key(&job, selection->key_id, error)) &&
-              revoke_selected(&job, error) && gather(&job, set, error);
+              select_unrecorded(&job, &selection->unrecorded, error) && revoke_selected(&job, error) &&
+              (selection->crl == NULL || revoke_listed(&job, selection->crl, error)) && gather(&job, set, error);
 
     record_free(&job.record);
     free(job.changed.items);
@@ -148,15 +186,31 @@ bool selection_revoke(struct authority *authority, const struct selection *selec
     return ok;
 }
 
-bool revoked_visibility(struct store *store, const struct revoked *revoked, const struct record *record,
+/* An issuer that has no CRL yet is one that signs none, unless a restore recovered it without its key. */
+static bool read_crl_of(struct authority *authority, const struct record *record, struct crl_row *crl,
+                        struct error *error)
+{
+    struct issuer_row row;
+    struct issuer issuer = {0};
+    bool ok =
+        crls_read(authority->store, record->issuer_id, crl, NULL, error) &&
+        (crl->number != 0 || record->issuer_id == 0 ||
+         (issuers_find(authority->store, record->issuer_name, record->issuer_generation, &row, error) &&
+          issuer_open_row(authority, &row, &issuer, error) && crl_read_row(authority->store, &issuer, crl, error)));
+
+    issuer_free(&issuer);
+    return ok;
+}
+
+bool revoked_visibility(struct authority *authority, const struct revoked *revoked, const struct record *record,
                         const struct certificate *certificate, enum visibility *visibility, struct error *error)
 {
     bool is_indirect = certificate->distribution_point_count > 0 && certificate->distribution_points[0].has_crl_issuer;
     struct crl_row crl;
 
-    if (!crls_read(store, record->issuer_id, &crl, NULL, error))
+    if (!read_crl_of(authority, record, &crl, error))
         return false;
-    if (is_indirect || crl.number == 0)
+    if (is_indirect || (crl.number == 0 && !crl.outdated))
         *visibility = VISIBILITY_ELSEWHERE;
     else
         *visibility = crl.outdated && crl.number == revoked->crl_number ? VISIBILITY_WAITING : VISIBILITY_PUBLISHED;

@@ -3,9 +3,11 @@
 
 #include "ca/revoke/revoke.h"
 
-/* Any of the three ways to name certificates. */
+/* Any of the ways to name certificates. */
 struct selection {
     struct record_ids named;
+    struct chain unrecorded;       /* certificates that are not among our own records */
+    const struct crl *crl;         /* or NULL: all that it lists, each with its own time and reason */
     char key_id[SHA256_TEXT_SIZE]; /* or empty */
     const char *holder;            /* or NULL */
     enum crl_reason reason;
@@ -38,8 +40,9 @@ enum visibility {
     VISIBILITY_ELSEWHERE, /* someone else signs that CRL, and has to be told */
 };
 
-MUST_CHECK bool revoked_visibility(struct store *store, const struct revoked *revoked, const struct record *record,
-                                   const struct certificate *certificate, enum visibility *visibility,
-                                   struct error *error);
+/* `certificate` is {0} if the store has none. */
+MUST_CHECK bool revoked_visibility(struct authority *authority, const struct revoked *revoked,
+                                   const struct record *record, const struct certificate *certificate,
+                                   enum visibility *visibility, struct error *error);
 
 void revoked_set_free(struct revoked_set *set);

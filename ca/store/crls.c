@@ -33,6 +33,23 @@ bool crls_replace(struct store *store, int64_t issuer_id, const struct crl_row *
                          error);
 }
 
+bool crls_mark_outdated(struct store *store, int64_t issuer_id, struct error *error)
+{
+    return store_execute(store, "UPDATE crls SET outdated = 1 WHERE issuer_id = $1 AND outdated = 0",
+                         VALUES(integer_value(issuer_id)), error);
+}
+
+bool crls_has_revocations(struct store *store, int64_t issuer_id, bool *result, struct error *error)
+{
+    int64_t id;
+    bool ok = store_select_integer(
+        store, "SELECT id FROM certificates WHERE issuer_id = $1 AND revoked_at IS NOT NULL LIMIT 1",
+        VALUES(integer_value(issuer_id)), &id, error);
+
+    *result = ok && id != 0;
+    return ok;
+}
+
 bool crls_each_revocation(struct store *store, int64_t issuer_id, int64_t since, revocation_visitor *visit,
                           void *context, struct error *error)
 {

@@ -18,6 +18,11 @@ MUST_CHECK bool crls_read(struct store *store, int64_t issuer_id, struct crl_row
 MUST_CHECK bool crls_replace(struct store *store, int64_t issuer_id, const struct crl_row *row, struct bytes der,
                              struct error *error);
 
+/* Until the next one replaces it. */
+MUST_CHECK bool crls_mark_outdated(struct store *store, int64_t issuer_id, struct error *error);
+
+MUST_CHECK bool crls_has_revocations(struct store *store, int64_t issuer_id, bool *result, struct error *error);
+
 typedef bool revocation_visitor(void *context, struct bytes serial, int64_t revoked_at, int64_t reason,
                                 struct error *error);
 

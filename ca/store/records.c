@@ -202,6 +202,13 @@ bool records_each(struct store *store, const struct record_filter *filter, recor
                                visit, context, error);
 }
 
+bool records_each_ca(struct store *store, record_visitor *visit, void *context, struct error *error)
+{
+    return records_select_each(
+        store, SELECT_RECORDS "WHERE c.imported = 0 AND c.kind IN ('root', 'ca') AND c.der IS NOT NULL ORDER BY c.id",
+        NO_VALUES, visit, context, error);
+}
+
 bool records_each_with_other_terms(struct store *store, const struct record *record, int64_t now, record_visitor *visit,
                                    void *context, struct error *error)
 {

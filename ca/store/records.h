@@ -43,7 +43,7 @@ struct record {
     int64_t not_after;
     int64_t revoked_at;
     int64_t revocation_reason;
-    struct buffer der; /* empty while pending, and for a revoked serial whose certificate a restore could not recover */
+    struct buffer der; /* empty while pending, and for a revoked serial whose certificate the store never had */
     enum certificate_kind kind;
     bool imported;
     char serial[SERIAL_TEXT_SIZE];
@@ -98,6 +98,9 @@ struct record_filter {
 /* Our own certificates, oldest first, streamed. */
 MUST_CHECK bool records_each(struct store *store, const struct record_filter *filter, record_visitor *visit,
                              void *context, struct error *error);
+
+/* The roots and CAs that this CA issued, oldest first. */
+MUST_CHECK bool records_each_ca(struct store *store, record_visitor *visit, void *context, struct error *error);
 
 /* The live certificates of a key whose `terms_id` is another. Those with the same cost nothing. */
 MUST_CHECK bool records_each_with_other_terms(struct store *store, const struct record *record, int64_t now,

@@ -1,7 +1,9 @@
 #include "ca/store/revocations.h"
 
+#include <stdio.h>
 #include <stdlib.h>
 
+#include "ca/store/crls.h"
 #include "ca/store/record_rows.h"
 #include "tnlist/base/array.h"
 
@@ -13,8 +15,23 @@ bool revocations_store(struct store *store, const struct record *record, struct 
                          VALUES(integer_value(record->id), integer_value(record->revoked_at),
                                 integer_value(record->revocation_reason)),
                          error) &&
-           store_execute(store, "UPDATE crls SET outdated = 1 WHERE issuer_id = $1 AND outdated = 0",
-                         VALUES(integer_value(record->issuer_id)), error);
+           crls_mark_outdated(store, record->issuer_id, error);
+}
+
+bool revocations_claim_serial(struct store *store, const struct issuer_row *issuer, const char *serial,
+                              struct record *record, struct error *error)
+{
+    struct record placeholder = {.kind = KIND_SIGNER, .issuer_id = issuer->id, .parent_id = issuer->certificate_id};
+
+    if (records_find(store, serial, record, error))
+        return record->issuer_id == issuer->id ||
+               fail(error, REASON_REQUEST_INVALID,
+                    "issuer \"%s\" has the serial %s too, and one store keeps each serial once; keep the two issuers "
+                    "in CAs of their own",
+                    record->issuer_name, serial);
+    snprintf(placeholder.serial, sizeof placeholder.serial, "%s", serial);
+    return error->reason == REASON_NOT_FOUND && records_reserve(store, &placeholder, error) &&
+           records_get(store, placeholder.id, record, error);
 }
 
 bool revocations_bar_key(struct store *store, const char *key_id, int64_t time, bool *is_new, struct error *error)
@@ -89,6 +106,14 @@ bool revocations_find_by_parent(struct store *store, int64_t parent_id, int64_t 
 {
     return select_ids(store, SELECT_UNEXPIRED("parent_id = $1"), VALUES(integer_value(parent_id), integer_value(now)),
                       ids, error);
+}
+
+bool revocations_find_imported(struct store *store, const char *key_id, const char *serial, struct record_ids *ids,
+                               struct error *error)
+{
+    return select_ids(store,
+                      "SELECT id FROM certificates WHERE key_id = $1 AND serial = $2 AND imported = 1 ORDER BY id",
+                      VALUES(text_value(key_id), text_value(serial)), ids, error);
 }
 
 bool revocations_each_below(struct store *store, int64_t id, int64_t now, record_visitor *visit, void *context,

@@ -5,13 +5,13 @@ from contextlib import closing
 
 from cryptography import x509
 
-from tests.support.ca import CaTest
+from tests.support.revoking import RevokingTest
 
 BANK = ("--tn", "12025550100..12025550149")
 RESTORE = "restore", "ca.backup", "--dir", "new"
 
 
-class Backup(CaTest):
+class Backup(RevokingTest):
     def setUp(self):
         super().setUp()
         self.init_with_carrier()
@@ -20,6 +20,14 @@ class Backup(CaTest):
     def back_up(self):
         return self.json("backup", "--dir", "ca", "--out", "ca.backup")
 
+    def export(self, dir="ca"):
+        self.stirca("audit", "export", "--dir", dir, "--out", "log.jsonl")
+        return "--audit-export", "log.jsonl"
+
+    def assert_same_store(self):
+        self.assertEqual(self.tables("new", ["audit_log", "crls"]), self.tables("ca", ["audit_log", "crls"]))
+        self.stirca("audit", "verify", "--dir", "new")
+
     def tables(self, dir, leave_out=()):
         names = [name for (name,) in self.sql("SELECT name FROM sqlite_schema WHERE type = 'table'", dir=dir)]
         return {name: self.sql(f"SELECT * FROM {name}", dir=dir) for name in names if name not in leave_out}
@@ -27,7 +35,8 @@ class Backup(CaTest):
     def current_crl(self, issuer, dir):
         self.stirca("crl", "--dir", dir, "--issuer", issuer, "--current", "--out", f"{dir}-{issuer}.crl")
         crl = x509.load_der_x509_crl(self.read(f"{dir}-{issuer}.crl"))
-        return crl.extensions.get_extension_for_class(x509.CRLNumber).value.crl_number, {f"{entry.serial_number:x}" for entry in crl}
+        return crl.extensions.get_extension_for_class(x509.CRLNumber).value.crl_number, {f"{entry.serial_number:x}"
+                                                                                         for entry in crl}
 
     def crl_flags(self, *issuers):
         return [word for issuer in issuers if self.current_crl(issuer, "ca") for word in ("--crl", f"ca-{issuer}.crl")]
@@ -83,9 +92,57 @@ class Backup(CaTest):
         for _ in range(2):
             self.stirca("crl", "--dir", "new", "--issuer", "carrier")
         self.assertEqual(self.current_crl("carrier", "new")[1], {self.bank["serial"], lost})
-        self.assertEqual({row["serial"] for row in self.json_lines("list", "--dir", "new", "--status", "revoked")}, {self.bank["serial"], lost})
+        self.assertEqual({row["serial"] for row in self.json_lines("list", "--dir", "new", "--status", "revoked")},
+                         {self.bank["serial"], lost})
         self.assert_fails("key-compromised", "never", *self.delegate_words("bank", *BANK, dir="new"))
         self.stirca("audit", "verify", "--dir", "new")
+        self.stirca("restore", "ca.backup", "--dir", "again", *self.export("new"))
+        self.assertEqual(self.listed("carrier", "again"), {self.bank["serial"]: "keyCompromise", lost: "keyCompromise"})
+        self.stirca("audit", "verify", "--dir", "again")
+
+    def test_an_issuer_that_was_imported_later_comes_back_with_its_revocations(self):
+        self.back_up()
+        self.init(dir="upstream")
+        self.issue("own", "--ca", "--tn", "13035550000..13035559999", dir="upstream")
+        self.stirca("issuer", "import", "own", "--dir", "ca", "--chain", "own.pem", "--key", "own.key", "--no-password")
+        for name, number in ("first", 13035550001), ("second", 13035550002):
+            self.delegate(name, "--tn", number, issuer="own")
+        self.revoke("first.pem")
+        self.revoke("--key", "own.key")
+        self.assertIn('"own" is newer than the backup', self.stirca(*RESTORE, *self.export(), status=2).err)
+        self.assert_same_store()
+        self.assertIn("NOT published", self.stirca("revoke", "second.pem", "--dir", "new", status=2).err)
+        self.stirca("revoke", "second.pem", "--dir", "new", "--issuer-key", "own.key")
+        self.assertEqual(len(self.listed("own", "new")), 2)
+
+    def test_a_later_root_and_audit_key(self):
+        self.back_up()
+        for words in ["issuer", "rollover", "root"], ["issuer", "rollover", "main"], ["audit", "renew"]:
+            self.stirca(*words, "--dir", "ca", "--no-password")
+        self.assert_fails("log-broken", "--trust", *RESTORE, *self.export())
+        self.assertIn("audit renew", self.stirca(*RESTORE, "--audit-export", "log.jsonl", "--trust", "ca/root.pem").err)
+        self.assert_same_store()
+        self.assertEqual(self.read("new/root.pem"), self.read("ca/root.pem"))
+
+    def test_an_older_crl_is_not_served_quietly(self):
+        key = self.take_offline("root")
+        self.back_up()
+        self.stirca("crl", "--dir", "ca", "--issuer-key", key)
+        self.assertTrue(self.json(*RESTORE, *self.export(), status=2)["crl_outdated"])
+        self.stirca("status", "--dir", "new", status=1)
+
+    def test_a_number_that_is_ahead_of_the_clock_is_passed(self):
+        self.back_up()
+        self.stirca(*RESTORE, "--crl", self.forge_crl("carrier", 10**14), "--no-later-revocations")
+        self.assertGreater(self.current_crl("carrier", "new")[0], 10**14)
+
+    def test_a_revocation_that_decayed_in_the_backup_is_not_signed_away(self):
+        self.revoke("bank.pem")
+        self.back_up()
+        with closing(sqlite3.connect(self.folder / "ca.backup")) as backup, backup:
+            backup.execute("UPDATE certificates SET revoked_at = NULL")
+        self.assertTrue(self.json(*RESTORE, "--no-later-revocations", status=1)["damaged"])
+        self.assertEqual(self.current_crl("carrier", "new"), self.current_crl("carrier", "ca"))
 
     def test_without_the_key_a_revocation_is_not_lost_quietly(self):
         (self.folder / "ca/keys/carrier.key").rename(self.folder / "away.key")
@@ -109,7 +166,8 @@ class Backup(CaTest):
         self.assert_fails("request-invalid", "older than the backup", *RESTORE, "--audit-export", "old.jsonl")
         self.assert_fails("log-broken", "foreign.jsonl", *RESTORE, "--audit-export", "foreign.jsonl")
         self.assert_fails("request-invalid", "older than", *RESTORE, *old_crl, "--no-later-revocations")
-        self.assert_fails("request-invalid", "no issuer", *RESTORE, "--crl", "foreign-main.crl", "--no-later-revocations")
+        self.assert_fails("request-invalid", "no issuer", *RESTORE, "--crl", "foreign-main.crl",
+                          "--no-later-revocations")
         self.assertEqual([path.name for path in self.folder.iterdir() if path.name.startswith((".", "new"))], [])
 
     def test_what_is_not_a_whole_backup_is_refused(self):
@@ -119,4 +177,5 @@ class Backup(CaTest):
         for backup, cause in [(self.write("cut.backup", self.read("ca.backup")[:-5000]), "cannot be restored"),
                               ("ca/stirca.db", "not a backup"), ("odd.backup", "no file of a CA")]:
             self.assertIn(cause, self.stirca("restore", backup, "--dir", "new", "--no-later-revocations", status=2).err)
-        self.assert_fails("file-error", "never overwritten", "restore", "ca.backup", "--dir", "ca", "--no-later-revocations", status=2)
+        self.assert_fails("file-error", "never overwritten", "restore", "ca.backup", "--dir", "ca",
+                          "--no-later-revocations", status=2)

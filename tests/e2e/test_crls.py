@@ -28,6 +28,12 @@ class Crls(RevokingTest):
             self.refreshed("--issuer", "carrier")
             self.assertEqual(self.listed("carrier"), expected)
 
+    def test_a_clock_that_ran_ahead_drops_no_entry(self):
+        self.revoke("bank.pem")
+        self.age_crls(-3650)
+        self.assertIn("carrier", self.refreshed())
+        self.assertEqual(self.listed("carrier"), {self.bank["serial"]: None})
+
     def test_the_timer_signs_what_is_due_in_every_generation(self):
         self.json("issuer", "rollover", "carrier", "--dir", "ca", "--no-password")
         self.assertEqual(self.refreshed(), [])

@@ -98,9 +98,23 @@ class Durability(CaTest):
             shutil.rmtree(self.folder / "copy")
             shutil.copytree(self.folder / "ca", self.folder / "copy")
 
+    def test_a_revocation_that_was_killed_is_on_the_crl_or_fails_status(self):
+        serial = self.json(*self.words[:-1])["serial"]
+        shutil.copytree(self.folder / "ca", self.folder / "before")
+        words = "revoke", serial, "--dir", "ca"
+        for _ in self.sweep(words, ["fdatasync"], "signal=KILL"):
+            revoked = self.json_lines("list", "--dir", "ca", "--status", "revoked")
+            self.stirca("crl", "--dir", "ca", "--issuer", "carrier", "--current", "--out", "carrier.crl")
+            self.stirca("status", "--dir", "ca",
+                        status=int(bool(revoked) != (bytes.fromhex(serial) in self.read("carrier.crl"))))
+            self.assertTrue(self.json(*words)["published"])
+            shutil.rmtree(self.folder / "ca")
+            shutil.copytree(self.folder / "before", self.folder / "ca")
+
     def test_concurrent_issuers_share_no_serial_and_no_number(self):
         def delegate(index):
-            return json.loads(self.stirca("delegate", "--dir", "ca", "--issuer", "carrier", "--csr", "bank.csr", "--json",
+            return json.loads(self.stirca("delegate", "--dir", "ca", "--issuer", "carrier", "--csr", "bank.csr",
+                                          "--json",
                                           "--holder", index, "--tn", 12025550200 + index // 3, status=None).stdout)
 
         with ThreadPoolExecutor(12) as pool:

@@ -73,6 +73,11 @@ class Ocsp(RevokingTest):
         self.assertEqual([single.certificate_status.name for single in self.send(body=self.read("q.der")).responses],
                          ["UNKNOWN", "GOOD"])
 
+    def test_a_serial_known_only_from_a_crl_is_revoked(self):
+        self.revoke("--crl", self.forge_crl("carrier", 7, (0x1234, "superseded")))
+        self.serve()
+        self.assertEqual(self.ask("-serial", "0x1234", "-serial", "0x1235"), ["revoked", "unknown"])
+
     def test_never_good_below_a_revoked_ca(self):
         self.serve()
         self.revoke(self.serial_of("main"), "--reason", "keyCompromise")
@@ -95,11 +100,15 @@ class Ocsp(RevokingTest):
         self.serve()
         self.assertEqual(self.send(body=self.question()).response_status, Status.TRY_LATER)
         self.assertEqual(self.problems(), {("ocsp", "carrier", "missing")})
-        (signer,) = self.renew("--issuer-key", key)
+        self.renew("--issuer-key", key)
         self.assertEqual(self.ask("-cert", "bank.pem"), ["good"])
         self.assertEqual((self.renew(), self.problems()), ([], set()))
         self.assertIn(("ocsp", "carrier", "expiring"), self.problems("--at", int(time.time()) + 80 * DAY))
-        self.revoke(signer["serial"], "--issuer-key", key)
+        next(self.folder.glob("ca/keys/ocsp.*.key")).unlink()
+        self.assertEqual(self.send(body=self.question()).response_status, Status.TRY_LATER)
+        renewal = self.stirca("ocsp", "renew", "--dir", "ca", "--issuer-key", key)
+        self.assertIn("has no password", renewal.err)
+        self.revoke(re.search(r"signer (\w+)", renewal.out)[1], "--issuer-key", key)
         self.assertEqual(self.send(body=self.question()).response_status, Status.TRY_LATER)
 
     def test_the_server_renews_a_signer_at_half_of_its_life(self):

@@ -104,6 +104,25 @@ class Revoke(RevokingTest):
         self.assertEqual(self.listed("root"), {main: None})
         self.assertEqual(self.problems(), set())
 
+    def test_what_an_issuer_signed_before_it_was_imported(self):
+        self.init("--chain", "carrier.pem", "--key", "ca/keys/carrier.key", dir="own")
+        own = "revoke", "--dir", "own"
+        self.assertTrue(self.json(*own, "bank.pem", "--reason", "keyCompromise")["published"])
+        self.assertFalse(self.json(*own, self.bank["serial"])["changed"])
+        self.assert_fails("key-compromised", "never",
+                          *self.delegate_words("bank", "--tn", "12025550101", issuer="main", dir="own"))
+        self.stirca(*own, "--crl", self.forge_crl("carrier", 7, (1, "superseded"), (0x80, "certificateHold")))
+        self.assertEqual(self.listed("main", "own"),
+                         {self.bank["serial"]: "keyCompromise", "1": "superseded", "80": None})
+        self.crl("main")
+        for foreign in ["ca/root.pem"], ["--crl", "main.crl"]:
+            self.assert_fails("not-found", "no issuer of this CA signed", *own, *foreign, status=2)
+        self.assertEqual([self.json(*own, *words)["published"]
+                          for words in (["--key", "carrier.pem"], ["carrier.pem"])], [False] * 2)
+        self.assert_fails("issuer-unfit", "revoked",
+                          *self.delegate_words("next", "--tn", "12025550102", issuer="main", dir="own"))
+        self.stirca("audit", "verify", "--dir", "own")
+
     def test_concurrent_revocations_all_reach_the_crl(self):
         serials = [self.delegate(f"shop{index}", "--tn", f"1202555020{index}")["serial"] for index in range(6)]
         with ThreadPoolExecutor(len(serials)) as pool:

@@ -1,7 +1,9 @@
 """A CA with a carrier, and what the tests of revocation ask of it."""
 import time
+from datetime import datetime, timedelta
 
 from cryptography import x509
+from cryptography.hazmat.primitives import hashes, serialization
 
 from tests.support.ca import CaTest
 from tests.support.program import HUNG_SECONDS
@@ -26,17 +28,30 @@ class RevokingTest(CaTest):
                           " WHERE name = ?", issuer)
         return row[0]
 
-    def crl(self, issuer):
-        self.stirca("crl", "--dir", "ca", "--issuer", issuer, "--current", "--out", f"{issuer}.crl")
+    def crl(self, issuer, dir="ca"):
+        self.stirca("crl", "--dir", dir, "--issuer", issuer, "--current", "--out", f"{issuer}.crl")
         return x509.load_der_x509_crl(self.read(f"{issuer}.crl"))
 
     def crl_number(self, issuer):
         return self.json("crl", "--dir", "ca", "--issuer", issuer, "--current")["number"]
 
-    def listed(self, issuer):
+    def listed(self, issuer, dir="ca"):
         """The CRL's serials, each with its reason or None."""
         return {f"{entry.serial_number:x}": next((extension.value.reason.value for extension in entry.extensions), None)
-                for entry in self.crl(issuer)}
+                for entry in self.crl(issuer, dir)}
+
+    def forge_crl(self, issuer, number, *entries):
+        """Writes forged.crl with the issuer's key, as other software would have. An entry is a serial and a reason."""
+        then = datetime.utcnow() - timedelta(hours=1)
+        builder = x509.CertificateRevocationListBuilder(self.certificate(f"{issuer}.pem").subject, then,
+                                                        then + timedelta(days=1))
+        for serial, reason in entries:
+            entry = x509.RevokedCertificateBuilder(serial,
+                                                   then).add_extension(x509.CRLReason(x509.ReasonFlags(reason)), False)
+            builder = builder.add_revoked_certificate(entry.build())
+        key = serialization.load_pem_private_key(self.read(f"ca/keys/{issuer}.key"), None)
+        crl = builder.add_extension(x509.CRLNumber(number), False).sign(key, hashes.SHA256())
+        return self.write("forged.crl", crl.public_bytes(serialization.Encoding.PEM))
 
     def take_offline(self, issuer):
         (self.folder / f"ca/keys/{issuer}.key").rename(self.folder / f"{issuer}.key")

@@ -32,6 +32,10 @@ static bool renew(struct renewing *renewing, struct issuer *issuer, struct error
     if (!ocsp_signer_renew(&renewing->authority, issuer, &renewing->keyring, renewing->lifetime, time(NULL), error) ||
         !ocsp_signers_newest(renewing->authority.store, issuer->row.id, &renewing->signer, error))
         return false;
+    print_message(
+        "the OCSP key of issuer \"%s\" has no password, so that the server needs none; whoever reads " KEY_FOLDER
+        "/ocsp.*.key or a backup can answer for that issuer until the signer expires",
+        issuer->label);
     if (!renewing->arguments->json) {
         print_line("Issuer \"%s\" has the new OCSP signer %s, until %s", issuer->label, renewing->signer.serial,
                    timestamp_format(renewing->signer.not_after, until));

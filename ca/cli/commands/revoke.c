@@ -15,6 +15,8 @@ static const struct flag flag_reason = {
 static const struct flag flag_of_key = {
     "key", "FILE", FLAG_OPTIONAL, "Every certificate of this key: a private or public key, a request or a certificate"};
 static const struct flag flag_of_holder = {"holder", "ID", FLAG_OPTIONAL, "Every certificate of this holder"};
+static const struct flag flag_of_crl = {
+    "crl", "FILE", FLAG_OPTIONAL, "Every entry of this CRL, which an issuer signed before it was imported or restored"};
 static const struct flag flag_report_out = {"out", "FILE", FLAG_OPTIONAL,
                                             "Write what must be reported to the policy administrator, as JSON lines"};
 static const struct flag flag_rehearse = {"dry-run", NULL, FLAG_OPTIONAL,
@@ -24,29 +26,47 @@ struct revoking {
     const struct arguments *arguments;
     struct passwords passwords;
     struct authority authority;
+    struct crl crl;
     struct selection selection;
     struct revoked_set set;
     struct revocation_report report;
 };
+
+static bool read_operand(struct revoking *revoking, const char *operand, struct error *error)
+{
+    struct record record = {0};
+    struct chain chain = {0};
+    bool ok = record_from_operand(&revoking->authority, operand, &record, error);
+
+    if (ok)
+        ok = record_ids_add(&revoking->selection.named, record.id, error);
+    else if (error->reason == REASON_NOT_FOUND && file_exists(operand))
+        ok =
+            chain_load(operand, &chain, error) && chain_add(&revoking->selection.unrecorded, chain.items[0].der, error);
+    chain_free(&chain);
+    record_free(&record);
+    return ok;
+}
 
 static bool read_selection(struct revoking *revoking, struct error *error)
 {
     const struct arguments *arguments = revoking->arguments;
     const char *reason = argument_value(arguments, &flag_reason);
     const char *key = argument_value(arguments, &flag_of_key);
+    const char *crl = argument_value(arguments, &flag_of_crl);
     struct selection *selection = &revoking->selection;
-    struct record record = {0};
 
     selection->holder = argument_value(arguments, &flag_of_holder);
-    if ((arguments->operands.count > 0) + (key != NULL) + (selection->holder != NULL) != 1)
-        return fail(error, REASON_USAGE, "say what to revoke in one way: serials or files, --key, or --holder");
+    selection->crl = crl != NULL ? &revoking->crl : NULL;
+    if ((arguments->operands.count > 0) + (key != NULL) + (selection->holder != NULL) + (crl != NULL) != 1)
+        return fail(error, REASON_USAGE, "say what to revoke in one way: serials or files, --key, --holder, or --crl");
 
-    bool ok = (reason == NULL || revocation_reason_parse(reason, &selection->reason, error)) &&
+    bool ok = arguments_exclusive(arguments, &flag_of_crl, &flag_reason, error) &&
+              (reason == NULL || revocation_reason_parse(reason, &selection->reason, error)) &&
+              (crl == NULL || crl_load(crl, &revoking->crl, error)) &&
               (key == NULL || key_id_from_location(key, &revoking->passwords.source, selection->key_id, error));
     for (size_t i = 0; ok && i < arguments->operands.count; i++)
-        ok = record_from_operand(&revoking->authority, arguments->operands.items[i], &record, error) &&
-             record_ids_add(&selection->named, record.id, error);
-    record_free(&record);
+        ok = read_operand(revoking, arguments->operands.items[i], error);
     return ok;
 }
 
@@ -121,7 +141,7 @@ static bool run(const struct arguments *arguments, struct error *error)
 
     bool ok = authority_from_arguments(arguments, &revoking.authority, error) && read_selection(&revoking, error) &&
               output_check_for_ca(&revoking.authority, argument_value(arguments, &flag_report_out), error);
-    revoking.report = (struct revocation_report){.store = revoking.authority.store,
+    revoking.report = (struct revocation_report){.authority = &revoking.authority,
                                                  .now = time(NULL),
                                                  .json = arguments->json,
                                                  .is_dry_run = argument_given(arguments, &flag_rehearse)};
@@ -129,6 +149,8 @@ static bool run(const struct arguments *arguments, struct error *error)
     buffer_free(&revoking.report.export);
     revoked_set_free(&revoking.set);
     free(revoking.selection.named.items);
+    chain_free(&revoking.selection.unrecorded);
+    crl_free(&revoking.crl);
     authority_close(&revoking.authority);
     passwords_free(&revoking.passwords);
     return ok;
@@ -147,7 +169,7 @@ const struct command command_revoke = {
     .example = "stirca revoke bank.pem --dir ca --reason keyCompromise",
     .operands = "[SERIAL|FILE]...",
     .most_operands = ANY_NUMBER,
-    .flags = FLAGS(&flag_dir, &flag_reason, &flag_of_key, &flag_of_holder, &flag_report_out, &flag_rehearse,
-                   ISSUER_KEY_FLAGS),
+    .flags = FLAGS(&flag_dir, &flag_reason, &flag_of_key, &flag_of_holder, &flag_of_crl, &flag_report_out,
+                   &flag_rehearse, ISSUER_KEY_FLAGS),
     .run = run,
 };

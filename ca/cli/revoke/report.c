@@ -39,19 +39,41 @@ static void write_notice(const struct line *line, const char *key, struct buffer
     json_write_time(json, "revoked_at", line->record.revoked_at);
     json_write_text(json, "reason", reason_of(&line->record));
     json_write_integer(json, "reason_code", line->record.revocation_reason);
-    json_write_time(json, "not_after", line->record.not_after);
+    if (line->record.der.size > 0)
+        json_write_time(json, "not_after", line->record.not_after);
     json_write_strings(json, "spcs", &line->certificate.tn_list.spcs);
     json_write_text(json, "crl_url", crl_url_of(&line->certificate));
     json_write_text(json, "certificate", buffer_text(&line->pem));
     json_end_object(json);
 }
 
+/* Of a serial without its certificate, only the issuer's name is known. */
+static bool describe(struct line *line, struct error *error)
+{
+    struct record parent = {0};
+    struct certificate issuer = {0};
+
+    if (line->record.der.size > 0) {
+        name_format(&line->certificate.issuer, &line->issuer_name);
+        pem_write(&line->pem, "CERTIFICATE", line->certificate.der);
+        return true;
+    }
+
+    bool ok = records_get(line->report->authority->store, line->record.parent_id, &parent, error) &&
+              certificate_parse(buffer_bytes(&parent.der), &issuer, error);
+    if (ok)
+        name_format(&issuer.subject, &line->issuer_name);
+    certificate_free(&issuer);
+    record_free(&parent);
+    return ok;
+}
+
 static bool export_notice(struct line *line, struct error *error)
 {
     struct buffer json = {0};
 
-    name_format(&line->certificate.issuer, &line->issuer_name);
-    pem_write(&line->pem, "CERTIFICATE", line->certificate.der);
+    if (!describe(line, error))
+        return false;
     write_notice(line, NULL, &json);
     buffer_printf(&line->report->export, "%s\n", buffer_text(&json));
 
@@ -79,7 +101,8 @@ static bool list_fallen(void *context, const struct record *record, struct error
 
 static bool list_all_fallen(struct line *line, struct error *error)
 {
-    return revocations_each_below(line->report->store, line->record.id, line->report->now, list_fallen, line, error);
+    return revocations_each_below(line->report->authority->store, line->record.id, line->report->now, list_fallen, line,
+                                  error);
 }
 
 static bool print_as_json(struct line *line, struct error *error)
@@ -110,9 +133,15 @@ static bool print_as_text(struct line *line, struct error *error)
     char when[TIMESTAMP_TEXT_SIZE];
     char label[ISSUER_LABEL_SIZE];
 
-    print_line("%s the %s certificate %s of \"%s\".",
-               line->revoked->changed ? verb : "Already revoked:", certificate_kind_names[record->kind], record->serial,
-               record->holder);
+    if (!line->revoked->changed)
+        verb = "Already revoked:";
+    if (record->der.size == 0)
+        print_line("%s the serial %s.", verb, record->serial);
+    else if (record->imported)
+        print_line("%s the imported certificate %s.", verb, record->serial);
+    else
+        print_line("%s the %s certificate %s of \"%s\".", verb, certificate_kind_names[record->kind], record->serial,
+                   record->holder);
     print_field("Reason", "%s", reason_of(record));
     print_field("Since", "%s", timestamp_format(record->revoked_at, when));
     issuer_label(record->issuer_name, record->issuer_generation, label);
@@ -130,11 +159,12 @@ static bool print_as_text(struct line *line, struct error *error)
 bool revocation_report_print(struct revocation_report *report, const struct revoked *revoked, struct error *error)
 {
     struct line line = {.report = report, .revoked = revoked};
-    bool ok = records_get(report->store, revoked->id, &line.record, error) &&
-              certificate_parse(buffer_bytes(&line.record.der), &line.certificate, error) &&
-              revoked_visibility(report->store, revoked, &line.record, &line.certificate, &line.visibility, error) &&
-              (line.visibility != VISIBILITY_ELSEWHERE || export_notice(&line, error)) &&
-              (report->json ? print_as_json(&line, error) : print_as_text(&line, error));
+    bool ok =
+        records_get(report->authority->store, revoked->id, &line.record, error) &&
+        (line.record.der.size == 0 || certificate_parse(buffer_bytes(&line.record.der), &line.certificate, error)) &&
+        revoked_visibility(report->authority, revoked, &line.record, &line.certificate, &line.visibility, error) &&
+        (line.visibility != VISIBILITY_ELSEWHERE || export_notice(&line, error)) &&
+        (report->json ? print_as_json(&line, error) : print_as_text(&line, error));
 
     report->counts[line.visibility]++;
     buffer_free(&line.json);

@@ -5,7 +5,7 @@
 
 /* Start from {0}, and fill in the first part. Free `export`. */
 struct revocation_report {
-    struct store *store;
+    struct authority *authority;
     int64_t now;
     bool json;
     bool is_dry_run;
