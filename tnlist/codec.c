@@ -1,6 +1,7 @@
 #include "tnlist/codec.h"
 
 #include <inttypes.h>
+#include <string.h>
 
 #include "tnlist/base/der.h"
 #include "tnlist/base/file.h"
@@ -10,6 +11,8 @@
 #define TAG_SPC DER_CONSTRUCTED(0)
 #define TAG_RANGE DER_CONSTRUCTED(1)
 #define TAG_ONE DER_CONSTRUCTED(2)
+
+#define SHORT_HEADER_SIZE ((size_t)2) /* a tag, and a length below 128 */
 
 #define fail_syntax(error, ...) fail(error, REASON_INPUT_INVALID, __VA_ARGS__)
 
@@ -56,6 +59,24 @@ void tn_range_encode(struct tn_range range, struct buffer *der)
     der_write_unsigned(der, DER_INTEGER, range.last - range.first + 1);
     der_close(der, fields);
     der_close(der, entry);
+}
+
+size_t tn_spc_encoded_size(const char *spc)
+{
+    return 2 * SHORT_HEADER_SIZE + strlen(spc);
+}
+
+size_t tn_range_encoded_size(struct tn_range range)
+{
+    char start[TN_TEXT_SIZE];
+    size_t single_size = 2 * SHORT_HEADER_SIZE + strlen(tn_format(range.first, start));
+    size_t count_size = 1;
+
+    if (needs_split(range))
+        return tn_range_encoded_size((struct tn_range){range.first, range.last - 1}) + single_size;
+    for (uint64_t count = range.last - range.first + 1; count > INT8_MAX; count >>= 8)
+        count_size++;
+    return range.first == range.last ? single_size : single_size + 2 * SHORT_HEADER_SIZE + count_size;
 }
 
 static bool check_size(size_t size, struct error *error)

@@ -12,6 +12,10 @@ MUST_CHECK bool tn_list_encode(const struct tn_list *list, struct buffer *der, s
 /* Appends one range's entries, for a caller that streams ranges between der_open(DER_SEQUENCE) and der_close. */
 void tn_range_encode(struct tn_range range, struct buffer *der);
 
+/* The bytes that a code's entry takes, and a range's entries. */
+size_t tn_spc_encoded_size(const char *spc);
+size_t tn_range_encoded_size(struct tn_range range);
+
 /* Adds the encoded entries to `list` and normalizes it. The caller frees it even on failure. */
 MUST_CHECK bool tn_list_decode(struct bytes der, struct tn_list *list, struct error *error);
 

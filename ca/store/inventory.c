@@ -86,7 +86,6 @@ bool inventory_compare(struct store *store, const char *spc, enum change_kind ki
 bool inventory_apply(struct store *store, const char *spc, const struct change *change, struct error *error)
 {
     const struct range_table table = table_of(store, spc);
-    bool has_inserted;
 
-    return range_table_apply(&table, change, &has_inserted, error);
+    return range_table_apply(&table, change, error);
 }

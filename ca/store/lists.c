@@ -1,21 +1,20 @@
 #include "ca/store/lists.h"
 
+#include <inttypes.h>
+
 #include "ca/store/range_table.h"
 #include "tnlist/base/der.h"
 #include "tnlist/base/file.h"
 #include "tnlist/base/limits.h"
 #include "tnlist/codec.h"
 
-/* The most DER that a stored entry can take. */
 enum {
-    LARGEST_SPC = LIMIT_SPC_LENGTH + 4,
-    LARGEST_NUMBER = TN_MAX_LENGTH + 4,
-    LARGEST_RANGE = TN_MAX_LENGTH + 15,
-    LARGEST_REST = 6 + TN_MAX_LENGTH * LARGEST_NUMBER, /* the header, and each length's all-nines number apart */
+    LONGEST_HEADER = 6 /* of the SEQUENCE around the entries */
 };
 
 static bool insert_range(const struct range_table *table, struct tn_range range, struct error *error)
 {
+    *table->growth += (int64_t)tn_range_encoded_size(range);
     return store_execute(
         table->store,
         "INSERT INTO list_ranges (list_id, last_number, added_in, first_number, span) VALUES ($1, $2, $3, $4, $5)",
@@ -26,6 +25,7 @@ static bool insert_range(const struct range_table *table, struct tn_range range,
 
 static bool retire_range(const struct range_table *table, struct tn_range range, struct error *error)
 {
+    *table->growth -= (int64_t)tn_range_encoded_size(range);
     return store_execute(
         table->store,
         "UPDATE list_ranges SET removed_in = $3 WHERE list_id = $1 AND last_number = $2 AND removed_in IS NULL",
@@ -65,18 +65,46 @@ static bool begin_version(const struct range_table *table, int64_t time, const s
                             error);
 }
 
+static int64_t size_of_spcs(const struct strings *spcs)
+{
+    size_t size = 0;
+
+    for (size_t i = 0; i < spcs->count; i++)
+        size += tn_spc_encoded_size(spcs->items[i]);
+    return (int64_t)size;
+}
+
+static bool record_growth(const struct range_table *table, struct error *error)
+{
+    char limit[SIZE_TEXT_SIZE];
+    int64_t size;
+
+    if (!store_select_integer(table->store,
+                              "UPDATE lists SET entries_size = entries_size + $2 WHERE id = $1 RETURNING entries_size",
+                              VALUES(table->owner, integer_value(*table->growth)), &size, error))
+        return false;
+    return size + LONGEST_HEADER <= (int64_t)LIMIT_TN_LIST_SIZE ||
+           fail(error, REASON_REQUEST_INVALID,
+                "the TN list would take %" PRId64 " bytes, past a verifier's limit of %s; give some of the numbers to "
+                "another certificate",
+                size + LONGEST_HEADER, size_format(LIMIT_TN_LIST_SIZE, limit));
+}
+
 bool lists_add(struct store *store, const struct tn_list *list, const char *name, const char *url, int64_t now,
                int64_t *id, struct error *error)
 {
-    if (!store_select_integer(store, "INSERT INTO lists (name, url, version) VALUES ($1, $2, 1) RETURNING id",
+    if (!store_select_integer(store,
+                              "INSERT INTO lists (name, url, version, entries_size) VALUES ($1, $2, 1, 0) RETURNING id",
                               VALUES(text_value(name), text_value(url)), id, error))
         return false;
 
-    const struct range_table table = table_of(store, *id);
+    struct range_table table = table_of(store, *id);
+    int64_t growth = size_of_spcs(&list->spcs);
     bool ok = begin_version(&table, now, &list->spcs, error);
+    table.growth = &growth;
     for (size_t i = 0; ok && i < list->numbers.count; i++)
         ok = insert_range(&table, list->numbers.ranges[i], error);
-    return ok;
+    return ok && record_growth(&table, error);
 }
 
 bool lists_find(struct store *store, const char *name, int64_t *id, int64_t *version, struct error *error)
@@ -187,51 +215,24 @@ bool lists_would_empty(struct store *store, int64_t id, const struct change *cha
     return rows_end(&rows);
 }
 
-/* Only a list that may be near the limit is encoded to find out. */
-static bool check_size(struct store *store, int64_t id, struct error *error)
-{
-    struct buffer der = {0};
-    char limit[SIZE_TEXT_SIZE];
-    int64_t most;
-
-    if (!store_select_integer(store,
-                              "SELECT (SELECT count(*) FROM list_spcs WHERE list_id = $1) * $2 + (SELECT coalesce(sum("
-                              " CASE WHEN span = 0 THEN $3 + 0 ELSE $4 + 0 END), 0) FROM list_ranges"
-                              " WHERE list_id = $1 AND removed_in IS NULL)",
-                              VALUES(integer_value(id), integer_value(LARGEST_SPC), integer_value(LARGEST_NUMBER),
-                                     integer_value(LARGEST_RANGE)),
-                              &most, error))
-        return false;
-
-    bool ok = (size_t)most + LARGEST_REST <= LIMIT_TN_LIST_SIZE ||
-              (lists_encode(store, id, &der, error) &&
-               (der.size <= LIMIT_TN_LIST_SIZE ||
-                fail(error, REASON_REQUEST_INVALID,
-                     "the TN list would take %zu bytes, past a verifier's limit of %s; give some of the numbers to "
-                     "another certificate",
-                     der.size, size_format(LIMIT_TN_LIST_SIZE, limit))));
-    buffer_free(&der);
-    return ok;
-}
-
 bool lists_apply(struct store *store, int64_t id, const struct change *change, int64_t now, int64_t *version,
                  struct error *error)
 {
     struct range_table table = table_of(store, id);
     int64_t previous_time;
-    bool has_inserted;
+    int64_t growth = size_of_spcs(&change->added.spcs) - size_of_spcs(&change->removed.spcs);
     bool ok = store_select_integer(store, "UPDATE lists SET version = version + 1 WHERE id = $1 RETURNING version",
                                    VALUES(table.owner), &table.version, error) &&
               store_select_integer(store, "SELECT created_at FROM list_versions WHERE list_id = $1 AND version = $2",
                                    VALUES(table.owner, integer_value(table.version - 1)), &previous_time, error);
 
     *version = table.version;
+    table.growth = &growth;
     return ok && begin_version(&table, now > previous_time ? now : previous_time, &change->added.spcs, error) &&
            execute_for_spcs(
                &table, "UPDATE list_spcs SET removed_in = $3 WHERE list_id = $1 AND spc = $2 AND removed_in IS NULL",
                &change->removed.spcs, error) &&
-           range_table_apply(&table, change, &has_inserted, error) &&
-           ((!has_inserted && change->added.spcs.count == 0) || check_size(store, id, error));
+           range_table_apply(&table, change, error) && record_growth(&table, error);
 }
 
 struct overlap {

@@ -68,8 +68,7 @@ static bool read_touched(const struct range_table *table, const struct change *c
     return ok;
 }
 
-bool range_table_apply(const struct range_table *table, const struct change *change, bool *has_inserted,
-                       struct error *error)
+bool range_table_apply(const struct range_table *table, const struct change *change, struct error *error)
 {
     struct tn_set touched = {0};
     struct tn_set kept = {0};
@@ -83,7 +82,6 @@ bool range_table_apply(const struct range_table *table, const struct change *cha
     ok = ok && tn_set_union(&kept, &change->added.numbers, &fresh, error);
     for (size_t i = 0; ok && i < fresh.count; i++)
         ok = table->insert(table, fresh.ranges[i], error);
-    *has_inserted = fresh.count > 0;
     tn_set_free(&fresh);
     tn_set_free(&kept);
     return ok;

@@ -9,6 +9,7 @@ struct range_table {
     const char *select; /* the set's ranges, as a range_scan wants them; $2 is the owner */
     struct value owner;
     int64_t version; /* that is being written, where there are versions */
+    int64_t *growth; /* of the set's DER, which writing adds to, where that is kept */
     bool (*insert)(const struct range_table *table, struct tn_range range, struct error *error);
     bool (*retire)(const struct range_table *table, struct tn_range range, struct error *error);
 };
@@ -21,6 +22,5 @@ MUST_CHECK bool range_table_scan(const struct range_table *table, const struct t
 MUST_CHECK bool range_table_compare(const struct range_table *table, enum change_kind kind, const struct tn_set *given,
                                     struct change *change, struct error *error);
 
-/* Rewrites only the rows that the change cuts or joins. `has_inserted` is false if rows were only retired. */
-MUST_CHECK bool range_table_apply(const struct range_table *table, const struct change *change, bool *has_inserted,
-                                  struct error *error);
+/* Rewrites only the rows that the change cuts or joins. */
+MUST_CHECK bool range_table_apply(const struct range_table *table, const struct change *change, struct error *error);

@@ -60,7 +60,8 @@ static const char *const definitions[] = {
      * belongs to the versions from `added_in` to just before `removed_in`, so a version costs only what it changes.
      * `span` is how many hexadecimal digits a range's width has, which bounds the search for the ranges at a number.
      */
-    "CREATE TABLE lists (id INTEGER PRIMARY KEY, name TEXT UNIQUE, url TEXT, version INTEGER NOT NULL) STRICT;"
+    "CREATE TABLE lists (id INTEGER PRIMARY KEY, name TEXT UNIQUE, url TEXT, version INTEGER NOT NULL,"
+    " entries_size INTEGER NOT NULL) STRICT;" /* the bytes that the newest version's entries take as DER */
     "CREATE TABLE list_versions ("
     " list_id INTEGER NOT NULL, version INTEGER NOT NULL, created_at INTEGER NOT NULL,"
     " PRIMARY KEY (list_id, version)) STRICT, WITHOUT ROWID;"

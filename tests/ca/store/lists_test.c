@@ -4,6 +4,7 @@
 #include "ca/store/list_history.h"
 #include "ca/store/range_scan.h"
 #include "tests/support/test.h"
+#include "tnlist/base/limits.h"
 #include "tnlist/codec.h"
 
 #define BASE UINT64_C(112025550000)
@@ -49,9 +50,14 @@ static void assert_served_as(struct store *store, int64_t id, const struct tn_li
 {
     struct buffer served = {0};
     struct buffer expected = {0};
+    struct tn_reader reader;
+    int64_t size;
 
     assert_ok(lists_encode(store, id, &served, &error) && tn_list_encode(list, &expected, &error));
     assert_that(bytes_equal(buffer_bytes(&served), buffer_bytes(&expected)));
+    assert_ok(tn_reader_open(&reader, buffer_bytes(&served), &error) &&
+              store_select_integer(store, "SELECT entries_size FROM lists", NO_VALUES, &size, &error));
+    assert_that((size_t)size == reader.rest.size);
     buffer_free(&served);
     buffer_free(&expected);
 }
@@ -106,6 +112,25 @@ START_TEST(every_version_of_a_list_matches_set_algebra)
         tn_list_free(&read);
         tn_list_free(&versions[version]);
     }
+    store_close(store);
+}
+END_TEST
+
+START_TEST(a_list_grows_up_to_its_limit_and_no_further)
+{
+    struct store *store = begin_store("limit.db");
+    struct tn_range ranges[] = {{UINT64_C(199999999000), UINT64_C(199999999999)}, {BASE, BASE}, {BASE + 2, BASE + 2}};
+    const struct tn_list all_nines = {.numbers = {&ranges[0], 1}};
+    int64_t version;
+    int64_t id;
+
+    assert_ok(lists_add(store, &all_nines, "name", "url", 1, &id, &error));
+    assert_served_as(store, id, &all_nines);
+    assert_ok(store_execute(store, "UPDATE lists SET entries_size = $1",
+                            VALUES(integer_value(LIMIT_TN_LIST_SIZE - 6 - 15)), &error));
+    assert_ok(lists_apply(store, id, &(struct change){.added.numbers = {&ranges[1], 1}}, 1, &version, &error));
+    assert_fails(lists_apply(store, id, &(struct change){.added.numbers = {&ranges[2], 1}}, 1, &version, &error),
+                 REASON_REQUEST_INVALID, "limit of 256 MiB");
     store_close(store);
 }
 END_TEST
@@ -189,5 +214,5 @@ START_TEST(the_index_finds_each_range_that_meets_the_numbers_once)
 }
 END_TEST
 
-TEST_SUITE("stored lists", every_version_of_a_list_matches_set_algebra, an_inventory_stays_in_normal_form,
-           the_index_finds_each_range_that_meets_the_numbers_once)
+TEST_SUITE("stored lists", every_version_of_a_list_matches_set_algebra, a_list_grows_up_to_its_limit_and_no_further,
+           an_inventory_stays_in_normal_form, the_index_finds_each_range_that_meets_the_numbers_once)
