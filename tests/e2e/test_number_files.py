@@ -38,7 +38,10 @@ class TextTest(NumberFileTest):
         self.assert_reads(f"first   last\n {A}  {B}\n", f"{A}..{B}", "--separator", "space")
 
     def test_finds_the_one_column_of_numbers(self):
-        for content in [f"Our numbers, by region\n\n{A}\n# phone\n# 14155550100, ported\n{C}",
+        for content in [f"Our numbers, by region\n\n{A}\n# phone\n# 14155550100, ported\n#spare\n{C}",
+                        f"TN,Start,End\n{A},45000.5123,45100.25\n{C},,\n",
+                        f"NPA,NXX,Last 4\n202,555,0100\n312,555,0100\n",
+                        f"Country code,Number\n1,{A}\n+1,{C}\n",
                         f"1,Ann,{A},2024-01-05\n2,Bob,{C},2024-01-06\n",
                         f"Phone numbers\nAnn,{A}\nBob,{C}\n",
                         f"Phone numbers\nKunde,Anschluss\nAnn,{A}\nBob,{C}\n",
@@ -53,7 +56,9 @@ class TextTest(NumberFileTest):
                         f"Start TN,Qty\n{A},100.0\n{C},1\n", f"from,to,count\n{A},{B},100\n{C}\n",
                         f"Block\n120255501XX\n{C}\n", "NPA,NXX,Start,End\n202,555,100,0199\n312,555,0100,\n"]:
             self.assert_reads(content, f"{A}..{B} {C}")
-        self.assert_reads("first,last\n" + f"{C},\n" * 300 + f"{A},{B}\n", f"{A}..{B} {C}")
+        for header in ["first,last", "TN,Range end", "STARTNUMBER,ENDNUMBER", "Start,End (optional)"]:
+            self.assert_reads(header + f"\n{C}," * 300 + f"\n{A},{B}\n", f"{A}..{B} {C}")
+        self.assert_reads(f"Contact phone,first,last\n{C},{A},{B}\n", f"{A}..{B}")
         self.assert_reads(f'first,count\n{A},"1,000"\n', f"{A}..12025551099")
 
     def test_north_american_codes_and_blocks(self):
@@ -61,6 +66,7 @@ class TextTest(NumberFileTest):
                         "NPA-NXX-X\n202-555-1\n312-555\n"]:
             self.assert_reads(content, "12025551000..12025551999 13125550000..13125559999")
         self.assert_reads("NPA,NXX,TB\n202,555,1\n", "12025550000..12025559999", warning="give --block-column")
+        self.assert_reads("NPA,NXX,Tail\n202,555,0100\n", "12025550000..12025559999", warning='"Tail") is not read')
         self.assert_reads("202,555,1\n", "12025551000..12025551999",
                           "--npa-column", "1", "--nxx-column", "2", "--block-column", "3")
 
@@ -83,6 +89,12 @@ class TextTest(NumberFileTest):
         self.assert_reads("0105600000", "2200105600000", "--country-code", "220", "--trunk-prefix", "none")
         self.assert_reads("3010\n0105600000", "3010 33105600000", "--country-code", "33", warning="short code")
         self.assert_reads("202-555-0100", "2025550100", warning="looks national")
+        self.assert_reads("010560000", "3310560000", "--country-code", "33", warning="too short or too long")
+        self.assert_reads("07000050000000", "337000050000000", "--country-code", "33")
+        self.assert_reads("0590123456", "33590123456", "--country-code", "33", warning="looks overseas")
+        self.assert_reads("+1202555010", "1202555010", warning="too short or too long")
+        self.assert_refuses("Country code,Phone\n1,2025550100\n44,2079460000\n",
+                            "line 3: 12079460000 lacks the row's country code", "--country-code", "1")
 
     def test_warns_of_what_it_leaves_unread(self):
         self.assert_reads(f"{A},100\n", A, warning="give --count-column")
@@ -117,6 +129,8 @@ class TextTest(NumberFileTest):
     def test_refuses_equally_likely_columns(self):
         for content in [f"{A},{B}\n", f"old,new\n{A},{B}\n", f"Phone,DID\n{A},{B}\n", f"first,other\n{A},{B}\n",
                         f"TN,first,last\n{A},{A},{B}\n", f"{A}\n" * 300 + f"{B},{C}\n",
+                        f"Service number,Contact phone\n{A},{B}\n", f"Number,Start,End\n{A},20240101,20241231\n",
+                        "start,other\n" + f"{C},\n" * 300 + f"{A},{B}\n",
                         "a,b\n" + f"{C},\n" * 9 + f"{A},{B}\n", "a,b\n" + f"{C},\n" * 300 + f"{A},{B}\n"]:
             self.assert_refuses(content, "equally likely to hold the numbers; pick one with --column")
 

@@ -5,14 +5,17 @@
 /* The lengths only tell national from international digits where neither a + nor a trunk prefix does. */
 static const struct dialling usual_plan = {NULL, "0", "00", SHORT_CODE_LENGTH + 1, 12};
 static const struct dialling plans[] = {
-    {"1", "1", "011", 10, 10}, {"7", "8", "810", 10, 10}, {"27", "0", "00", 9, 9},   {"31", "0", "00", 9, 9},
-    {"32", "0", "00", 8, 9},   {"33", "0", "00", 9, 9},   {"34", "", "00", 9, 9},    {"36", "06", "00", 8, 9},
-    {"39", "", "00", 6, 11},   {"41", "0", "00", 9, 9},   {"44", "0", "00", 9, 10},  {"45", "", "00", 8, 8},
-    {"47", "", "00", 8, 8},    {"48", "", "00", 9, 9},    {"52", "", "00", 10, 10},  {"55", "0", "00", 10, 11},
-    {"61", "0", "0011", 9, 9}, {"65", "", "001", 8, 8},   {"81", "0", "010", 9, 10}, {"91", "0", "00", 10, 10},
-    {"225", "", "00", 10, 10}, {"229", "", "00", 10, 10}, {"242", "", "00", 9, 9},   {"298", "", "00", 6, 6},
-    {"299", "", "00", 6, 6},   {"351", "", "00", 9, 9},   {"353", "0", "00", 7, 9},  {"376", "", "00", 6, 9},
-    {"378", "", "00", 6, 10},  {"687", "", "00", 6, 6},
+    {"1", "1", "011", 10, 10},  {"7", "8", "810", 10, 10}, {"27", "0", "00", 9, 9},   {"31", "0", "00", 9, 9},
+    {"32", "0", "00", 8, 9},    {"33", "0", "00", 9, 9},   {"34", "", "00", 9, 9},    {"36", "06", "00", 8, 9},
+    {"39", "", "00", 6, 11},    {"41", "0", "00", 9, 9},   {"44", "0", "00", 9, 10},  {"45", "", "00", 8, 8},
+    {"47", "", "00", 8, 8},     {"48", "", "00", 9, 9},    {"49", "0", "00", 7, 11},  {"52", "", "00", 10, 10},
+    {"55", "0", "00", 10, 11},  {"61", "0", "0011", 9, 9}, {"65", "", "001", 8, 8},   {"81", "0", "010", 9, 10},
+    {"86", "0", "00", 9, 11},   {"91", "0", "00", 10, 10}, {"225", "", "00", 10, 10}, {"227", "", "00", 8, 8},
+    {"229", "", "00", 10, 10},  {"242", "", "00", 9, 9},   {"262", "0", "00", 9, 9},  {"298", "", "00", 6, 6},
+    {"299", "", "00", 6, 6},    {"351", "", "00", 9, 9},   {"353", "0", "00", 7, 9},  {"370", "0", "00", 8, 8},
+    {"375", "80", "810", 9, 9}, {"376", "", "00", 6, 9},   {"378", "", "00", 6, 10},  {"590", "0", "00", 9, 9},
+    {"594", "0", "00", 9, 9},   {"596", "0", "00", 9, 9},  {"687", "", "00", 6, 6},   {"993", "8", "810", 8, 8},
+    {"998", "", "00", 9, 9},
 };
 
 bool dialling_choose(const char *country_code, const char *trunk_prefix, struct dialling *dialling, struct error *error)
@@ -35,7 +38,18 @@ bool dialling_choose(const char *country_code, const char *trunk_prefix, struct 
            fail(error, REASON_USAGE, "\"%s\" is not a trunk prefix; write its digits, or none", trunk_prefix);
 }
 
-static bool fits(const struct dialling *dialling, size_t length)
+bool dialling_is_overseas(const struct dialling *dialling, struct bytes digits)
+{
+    static const char *const french[] = {"262", "263", "269", "508", "590", "594", "596", "639", "690", "691",
+                                         "692", "693", "694", "696", "697", "709", "939", "947", "976"};
+
+    for (size_t i = 0; strcmp(dialling->country_code, "33") == 0 && i < COUNT_OF(french); i++)
+        if (bytes_start_with(digits, french[i]))
+            return true;
+    return false;
+}
+
+bool dialling_fits(const struct dialling *dialling, size_t length)
 {
     return length >= dialling->shortest && length <= dialling->longest;
 }
@@ -46,7 +60,7 @@ static bool has_trunk_prefix(const struct dialling *dialling, struct bytes digit
     const char *trunk = dialling->trunk_prefix;
 
     return *trunk != '\0' && bytes_start_with(digits, trunk) &&
-           (*trunk == '0' ? digits.size > SHORT_CODE_LENGTH : fits(dialling, digits.size - strlen(trunk)));
+           (*trunk == '0' ? digits.size > SHORT_CODE_LENGTH : dialling_fits(dialling, digits.size - strlen(trunk)));
 }
 
 bool dialling_resolve(const struct dialling *dialling, struct bytes *digits, const char **prefix, struct error *error)
@@ -57,7 +71,7 @@ bool dialling_resolve(const struct dialling *dialling, struct bytes *digits, con
     if (digits->size <= SHORT_CODE_LENGTH && digits->size < dialling->shortest)
         return true;
     if (bytes_start_with(*digits, dialling->international_prefix) &&
-        (*dialling->international_prefix == '0' || !fits(dialling, digits->size))) {
+        (*dialling->international_prefix == '0' || !dialling_fits(dialling, digits->size))) {
         *digits = bytes_skip(*digits, strlen(dialling->international_prefix));
         return true;
     }
@@ -67,8 +81,8 @@ bool dialling_resolve(const struct dialling *dialling, struct bytes *digits, con
         return true;
     }
 
-    bool may_be_national = fits(dialling, digits->size) && !(strcmp(code, "1") == 0 && digits->data[0] < '2');
-    bool may_be_international = bytes_start_with(*digits, code) && fits(dialling, digits->size - strlen(code));
+    bool may_be_national = dialling_fits(dialling, digits->size) && !(strcmp(code, "1") == 0 && digits->data[0] < '2');
+    bool may_be_international = bytes_start_with(*digits, code) && dialling_fits(dialling, digits->size - strlen(code));
     if (may_be_national && may_be_international)
         return fail(error, REASON_INPUT_INVALID,
                     "may or may not begin with the country code; write it with + and the code %s, or give no country "

@@ -20,6 +20,12 @@ struct dialling {
 MUST_CHECK bool dialling_choose(const char *country_code, const char *trunk_prefix, struct dialling *dialling,
                                 struct error *error);
 
+/* Does the national number belong to a territory that shares the country's plan, under a country code of its own? */
+bool dialling_is_overseas(const struct dialling *dialling, struct bytes digits);
+
+/* Is that a usual number of digits for a national number, without its trunk prefix? */
+bool dialling_fits(const struct dialling *dialling, size_t length);
+
 /* Says what goes before `digits`, and takes off what was only dialled. Refuses digits that have two readings. */
 MUST_CHECK bool dialling_resolve(const struct dialling *dialling, struct bytes *digits, const char **prefix,
                                  struct error *error);

@@ -1,6 +1,7 @@
 #include "tnlist/import/header.h"
 
 #include <stdio.h>
+#include <unictype.h>
 
 #include "tnlist/base/limits.h"
 #include "tnlist/base/text.h"
@@ -13,11 +14,20 @@ enum {
     MOST_HEADINGS = 256, /* looked at in one row */
 };
 
+/* A spreadsheet's errors, such as #N/A, are in capitals. */
+static bool begins_word(struct bytes text)
+{
+    return text.size > 1 && uc_is_alpha(text.data[0]) && uc_is_lower(text.data[1]);
+}
+
 bool row_is_comment(const struct table_row *row)
 {
     struct bytes cell = row->cells[0];
 
-    return cell.size > 0 && cell.data[0] == '#' && (cell.size > 1 ? cell.data[1] == ' ' : row->count == 1);
+    if (cell.size == 0 || cell.data[0] != '#')
+        return false;
+    return cell.size > 1 ? cell.data[1] == ' ' || (row->count == 1 && begins_word(bytes_skip(cell, 1)))
+                         : row->count == 1;
 }
 
 static size_t count_filled(const struct table_row *row)

@@ -27,50 +27,57 @@ enum word {
     WORD_OF = 1 << 12,
     WORD_FILLER = 1 << 13,
     WORD_UNKNOWN = 1 << 14,
+    WORD_HELD = 1 << 15,
+    WORD_FOUR = 1 << 16,
+    WORD_COUNTRY = 1 << 17,
 };
 
 static const struct {
     enum word word;
     const char *spellings;
 } vocabulary[] = {
-    {WORD_PHONE, "tn did ddi dn phone telephone tel msisdn e164 164 phonenumber telephonenumber telefon "
-                 "telefono rufnummer telefonnummer"},
-    {WORD_NUMBER, "number num no nr numero nummer range tranche line xxxx station mobile cli ani"},
-    {WORD_FIRST, "first start starting from begin beginning low lower min rangestart starttn firsttn debut "
-                 "premier von anfang desde inicio"},
-    {WORD_LAST, "last end ending to through thru stop high upper max rangeend endtn lasttn fin dernier bis ende hasta"},
+    {WORD_PHONE, "tn did ddi dn wtn mdn phone telephone tel msisdn e164 164 telefon telefono telefone rufnummer"},
+    {WORD_NUMBER, "number num no nr numero nummer range tranche line xxxx station suffix mobile cli ani"},
+    {WORD_FIRST, "first start starting from begin beginning low lower min debut premier von anfang desde inicio"},
+    {WORD_LAST, "last end ending to through thru stop high upper max finish until fin dernier bis ende hasta"},
     {WORD_SIZE, "count quantity qty size anzahl quantite cantidad"},
-    {WORD_NPA, "npa npanxx npanxxx areacode"},
+    {WORD_NPA, "npa npanxxx"},
     {WORD_NXX, "nxx"},
-    {WORD_BLOCK, "block thousand x"},
+    {WORD_BLOCK, "block thousand x 1k"},
     {WORD_SPC, "spc ocn"},
     {WORD_AREA, "area"},
     {WORD_CODE, "code"},
     {WORD_OFFICE, "co central office exchange prefix"},
     {WORD_OF, "of"},
-    {WORD_FILLER, "in the de e s id"},
+    {WORD_FILLER, "in the de e s id inclusive incl optional"},
+    {WORD_HELD, "service subscriber assigned allocated ported porting working directory"},
+    {WORD_FOUR, "4 four"},
+    {WORD_COUNTRY, "country"},
 };
 
 /* The first rule whose needed words are all there, with no others than those it allows, gives the role. */
 static const struct {
     unsigned int needed;
     unsigned int allowed;
-    struct heading heading;
+    enum column_role role;
+    bool is_vague;
 } rules[] = {
-    {WORD_NPA, WORD_NXX | WORD_BLOCK | WORD_AREA | WORD_CODE, {ROLE_NPA, false}},
-    {WORD_AREA | WORD_CODE, 0, {ROLE_NPA, false}},
-    {WORD_NXX, WORD_OFFICE | WORD_CODE, {ROLE_NXX, false}},
-    {WORD_OFFICE, WORD_CODE, {ROLE_NXX, true}},
-    {WORD_SPC, WORD_CODE, {ROLE_SPC, false}},
-    {WORD_FIRST, WORD_PHONE | WORD_NUMBER | WORD_BLOCK | WORD_OF, {ROLE_FIRST, false}},
-    {WORD_LAST, WORD_PHONE | WORD_NUMBER | WORD_BLOCK | WORD_OF, {ROLE_LAST, false}},
-    {WORD_SIZE, WORD_PHONE | WORD_NUMBER | WORD_BLOCK | WORD_OF, {ROLE_SIZE, false}},
-    {WORD_NUMBER | WORD_OF, WORD_PHONE, {ROLE_SIZE, false}},
-    {WORD_PHONE, WORD_NUMBER | WORD_BLOCK, {ROLE_NUMBER, false}},
-    {WORD_BLOCK, WORD_NUMBER | WORD_NXX, {ROLE_BLOCK, false}},
-    {WORD_NUMBER, 0, {ROLE_NUMBER, true}},
-    {WORD_PHONE, WORD_NUMBER | WORD_UNKNOWN | WORD_OFFICE, {ROLE_NUMBER, true}},
-    {WORD_BLOCK, WORD_UNKNOWN | WORD_CODE, {ROLE_BLOCK, true}},
+    {WORD_NPA, WORD_NXX | WORD_BLOCK | WORD_AREA | WORD_CODE, ROLE_NPA, false},
+    {WORD_AREA | WORD_CODE, 0, ROLE_NPA, false},
+    {WORD_NXX, WORD_OFFICE | WORD_CODE, ROLE_NXX, false},
+    {WORD_OFFICE, WORD_CODE, ROLE_NXX, true},
+    {WORD_SPC, WORD_CODE, ROLE_SPC, false},
+    {WORD_COUNTRY | WORD_CODE, 0, ROLE_COUNTRY_CODE, true},
+    {WORD_LAST | WORD_FOUR, WORD_UNKNOWN, ROLE_NUMBER, true},
+    {WORD_FIRST, WORD_PHONE | WORD_NUMBER | WORD_BLOCK | WORD_OF, ROLE_FIRST, false},
+    {WORD_LAST, WORD_PHONE | WORD_NUMBER | WORD_BLOCK | WORD_OF, ROLE_LAST, false},
+    {WORD_SIZE, WORD_PHONE | WORD_NUMBER | WORD_BLOCK | WORD_OF, ROLE_SIZE, false},
+    {WORD_NUMBER | WORD_OF, WORD_PHONE, ROLE_SIZE, false},
+    {WORD_PHONE, WORD_NUMBER | WORD_BLOCK, ROLE_NUMBER, false},
+    {WORD_BLOCK, WORD_NUMBER | WORD_NXX, ROLE_BLOCK, false},
+    {WORD_NUMBER, WORD_HELD, ROLE_NUMBER, true},
+    {WORD_PHONE, WORD_NUMBER | WORD_UNKNOWN | WORD_OFFICE | WORD_HELD | WORD_FOUR | WORD_COUNTRY, ROLE_NUMBER, true},
+    {WORD_BLOCK, WORD_UNKNOWN | WORD_CODE | WORD_HELD, ROLE_BLOCK, true},
 };
 
 static enum word look_up(struct bytes word)
@@ -88,6 +95,21 @@ static enum word look_up(struct bytes word)
     return WORD_UNKNOWN;
 }
 
+/* A word, or two that are run together, as in STARTNUMBER. */
+static unsigned int look_up_compound(struct bytes word)
+{
+    unsigned int whole = look_up(word);
+
+    for (size_t cut = 2; whole == WORD_UNKNOWN && cut + 2 <= word.size; cut++) {
+        unsigned int parts = look_up(bytes_take(word, cut));
+        if (parts != WORD_UNKNOWN)
+            parts |= look_up(bytes_skip(word, cut));
+        if ((parts & (WORD_UNKNOWN | WORD_FILLER)) == 0)
+            return parts;
+    }
+    return whole;
+}
+
 /* Words end at punctuation, and where a capital follows a small letter, as in firstNumber. Accents are dropped. */
 static unsigned int read_words(struct bytes text)
 {
@@ -101,7 +123,7 @@ static unsigned int read_words(struct bytes text)
         if (uc_is_general_category(character, UC_MARK))
             continue;
         if (length > 0 && (!uc_is_alnum(character) || (uc_is_lower(previous) && uc_is_upper(character)))) {
-            words |= look_up((struct bytes){word, length});
+            words |= look_up_compound((struct bytes){word, length});
             length = 0;
         }
         previous = character;
@@ -110,7 +132,7 @@ static unsigned int read_words(struct bytes text)
         if (uc_is_alnum(character))
             word[length++] = character < 0x80 ? (uint8_t)character : '?';
     }
-    return length > 0 ? words | look_up((struct bytes){word, length}) : words;
+    return length > 0 ? words | look_up_compound((struct bytes){word, length}) : words;
 }
 
 struct heading heading_read(struct bytes text)
@@ -119,6 +141,6 @@ struct heading heading_read(struct bytes text)
 
     for (size_t i = 0; i < COUNT_OF(rules); i++)
         if ((words & rules[i].needed) == rules[i].needed && (words & ~(rules[i].needed | rules[i].allowed)) == 0)
-            return rules[i].heading;
-    return (struct heading){ROLE_NONE, false};
+            return (struct heading){rules[i].role, rules[i].is_vague, (words & WORD_UNKNOWN) != 0};
+    return (struct heading){.role = ROLE_NONE};
 }

@@ -149,11 +149,12 @@ static bool find_layout(struct importer *importer, struct error *error)
     if (!ok)
         return fail_in_row(error, row);
     return importer->layout.unused == NO_COLUMN ||
-           add_warning(&importer->report->warnings, error, "%s: %s is not read; give %s", row->file,
-                       header_describe(header, importer->layout.unused, column),
-                       importer->layout.columns[ROLE_NPA] != NO_COLUMN
-                           ? "--block-column if it holds thousands blocks"
-                           : "--count-column if it counts the numbers from each row's first");
+           add_warning(
+               &importer->report->warnings, error, "%s: %s is not read; give %s", row->file,
+               header_describe(header, importer->layout.unused, column),
+               importer->layout.columns[ROLE_NPA] != NO_COLUMN
+                   ? "--block-column if it holds thousands blocks, or --npa-column and --first-column if last digits"
+                   : "--count-column if it counts the numbers from each row's first");
 }
 
 static bool take_sample(struct importer *importer, struct error *error)

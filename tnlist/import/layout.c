@@ -51,9 +51,21 @@ static bool is_one_digit(struct bytes cell)
     return cell_read_whole(cell, 9, &digit);
 }
 
+static bool is_four_digits(struct bytes cell)
+{
+    return cell.size == 4 && is_line(cell);
+}
+
 static size_t count_cells(const struct survey *survey, size_t column, cell_test *test)
 {
     return sample_count(survey->sample, survey->header->first_data_row, column, test);
+}
+
+static struct heading heading_of(const struct survey *survey, size_t column)
+{
+    const struct table_row *row = survey->header->row;
+
+    return heading_read(row != NULL ? table_cell(row, column) : (struct bytes){0});
 }
 
 /* A heading counts only if a cell bears it out, since "Start" may head dates. A NULL test believes the heading. */
@@ -81,6 +93,13 @@ static bool settle(const struct survey *survey, struct candidate candidate, size
 }
 
 /* The last column may be blank throughout the sample. */
+static struct candidate find_blank_last(const struct survey *survey)
+{
+    struct candidate last = find_candidate(survey, ROLE_LAST, NULL);
+
+    return count_cells(survey, last.column, is_filled) == 0 ? last : (struct candidate){NO_COLUMN, NO_COLUMN, false};
+}
+
 static bool find_range_end(const struct survey *survey, cell_test *test, struct layout *layout, struct error *error)
 {
     struct candidate last = find_candidate(survey, ROLE_LAST, test);
@@ -89,8 +108,8 @@ static bool find_range_end(const struct survey *survey, cell_test *test, struct 
         last = find_candidate(survey, ROLE_LAST, cell_is_digits);
     if (last.column == NO_COLUMN) {
         last = find_candidate(survey, ROLE_LAST, NULL);
-        if (count_cells(survey, last.column, is_filled) > 0 && layout->columns[ROLE_FIRST] + 1 != last.column)
-            last = (struct candidate){NO_COLUMN, NO_COLUMN, false};
+        if (layout->columns[ROLE_FIRST] + 1 != last.column)
+            last = find_blank_last(survey);
     }
     return settle(survey, last, &layout->columns[ROLE_LAST], error) &&
            settle(survey, find_candidate(survey, ROLE_SIZE, NULL), &layout->columns[ROLE_SIZE], error);
@@ -117,6 +136,17 @@ static struct candidate find_by_cells(const struct survey *survey, const struct 
     return best;
 }
 
+/* Single digits anywhere, or four under an unknown heading just after the NXX. */
+static size_t find_possible_part(const struct survey *survey, const struct layout *layout)
+{
+    size_t next = layout->columns[layout->columns[ROLE_NXX] != NO_COLUMN ? ROLE_NXX : ROLE_NPA] + 1;
+
+    if (!layout_uses(layout, next) && heading_of(survey, next).role == ROLE_NONE &&
+        count_cells(survey, next, is_four_digits) > 0)
+        return next;
+    return find_by_cells(survey, layout, is_one_digit).column;
+}
+
 /* Ignoring a column of blocks or lines would turn each row into 10,000 numbers. */
 static bool find_part_of_code(const struct survey *survey, struct layout *layout, struct error *error)
 {
@@ -131,7 +161,7 @@ static bool find_part_of_code(const struct survey *survey, struct layout *layout
     if (block.is_vague)
         block = find_candidate(survey, ROLE_BLOCK, is_one_digit);
     if (block.column == NO_COLUMN)
-        layout->unused = find_by_cells(survey, layout, is_one_digit).column;
+        layout->unused = find_possible_part(survey, layout);
     return settle(survey, block, &layout->columns[ROLE_BLOCK], error);
 }
 
@@ -191,7 +221,21 @@ static bool find_range(const struct survey *survey, struct candidate first, stru
 
     size_t other = find_by_cells(survey, layout, cell_is_number).column;
     note_possible_count(survey, first.column + 1, layout);
+    layout->is_by_cells = true;
     return other == NO_COLUMN || layout_refuse_pair(survey->header, first.column, other, error);
+}
+
+static bool find_single(const struct survey *survey, struct candidate number, struct layout *layout,
+                        struct error *error)
+{
+    struct candidate last = find_candidate(survey, ROLE_LAST, cell_is_number);
+
+    /* Beside a "First" of names or dates, a blank "Last" is one of those too. */
+    if (last.column == NO_COLUMN && find_candidate(survey, ROLE_FIRST, NULL).column == NO_COLUMN)
+        last = find_blank_last(survey);
+    layout->unused = find_candidate(survey, ROLE_SIZE, cell_is_digits).column;
+    return settle(survey, number, &layout->columns[ROLE_FIRST], error) &&
+           settle(survey, last, &layout->columns[ROLE_LAST], error);
 }
 
 static bool find_unaided(const struct survey *survey, struct layout *layout, struct error *error)
@@ -201,7 +245,8 @@ static bool find_unaided(const struct survey *survey, struct layout *layout, str
     struct candidate plain = find_candidate(survey, ROLE_NUMBER, NULL);
     bool has_npa = find_candidate(survey, ROLE_NPA, NULL).column != NO_COLUMN;
 
-    if (first.column != NO_COLUMN && !number.is_vague)
+    layout->columns[ROLE_COUNTRY_CODE] = find_candidate(survey, ROLE_COUNTRY_CODE, NULL).column;
+    if (first.column != NO_COLUMN && number.column != NO_COLUMN && !heading_of(survey, number.column).is_qualified)
         return layout_refuse_pair(survey->header, number.column, first.column, error);
     if (first.column != NO_COLUMN)
         return find_range(survey, first, layout, error);
@@ -216,11 +261,8 @@ static bool find_unaided(const struct survey *survey, struct layout *layout, str
     }
     if (number.is_vague && !plain.is_vague)
         number = plain; /* a "TN" column that is empty or wrong is not replaced by another */
-    if (number.column == NO_COLUMN)
-        return find_without_headings(survey, layout, error);
-    layout->unused = find_candidate(survey, ROLE_SIZE, cell_is_digits).column;
-    return settle(survey, number, &layout->columns[ROLE_FIRST], error) &&
-           settle(survey, find_candidate(survey, ROLE_LAST, cell_is_number), &layout->columns[ROLE_LAST], error);
+    return number.column == NO_COLUMN ? find_without_headings(survey, layout, error)
+                                      : find_single(survey, number, layout, error);
 }
 
 static bool locate_chosen(const struct survey *survey, const char *const chosen[ROLE_COUNT], struct layout *layout,

@@ -13,8 +13,8 @@
 struct layout {
     size_t columns[ROLE_COUNT];
     bool was_chosen;  /* by the user */
-    bool is_by_cells; /* no heading told, so a number in any other column puts it in doubt */
-    size_t unused;    /* a column that may hold counts, or beside an NPA blocks, and is not read */
+    bool is_by_cells; /* the headings leave room, so a number in any other column puts it in doubt */
+    size_t unused;    /* a column that may hold counts, or beside an NPA blocks or lines, and is not read */
 };
 
 /* `chosen` has a heading, a position or NULL for each role. Refuses to pick between equally likely columns. */

@@ -115,6 +115,23 @@ static bool read_american(const struct layout *layout, const struct table_row *r
     return layout->columns[ROLE_BLOCK] == NO_COLUMN || narrow_to_block(cell_of(layout, row, ROLE_BLOCK), range, error);
 }
 
+/* A number that lacks its row's country code is national, or was given another country's. */
+static bool check_country(struct bytes cell, tn_t number, struct error *error)
+{
+    char text[TN_TEXT_SIZE];
+    char code_text[sizeof "999"];
+    uint64_t code;
+
+    if (cell.size == 0 || !cell_read_whole(cell, 999, &code))
+        return true;
+    snprintf(code_text, sizeof code_text, "%u", (unsigned int)code);
+    return bytes_start_with(bytes_of(tn_format(number, text)), code_text) ||
+           fail(error, REASON_INPUT_INVALID,
+                "%s lacks the row's country code; give --country-code %s, with --where if the file has several, or "
+                "pick the numbers with --column to read them as they are",
+                text, code_text);
+}
+
 bool row_read_numbers(const struct layout *layout, const struct table_row *row, struct number_reader *reader,
                       struct tn_range *range, struct error *error)
 {
@@ -128,5 +145,6 @@ bool row_read_numbers(const struct layout *layout, const struct table_row *row, 
         ok = tn_read_ends(reader, first, last, range, error);
     else
         ok = tn_read_range(reader, first, range, error);
-    return ok && apply_count(cell_of(layout, row, ROLE_SIZE), last.size > 0, range, error);
+    return ok && apply_count(cell_of(layout, row, ROLE_SIZE), last.size > 0, range, error) &&
+           check_country(cell_of(layout, row, ROLE_COUNTRY_CODE), range->first, error);
 }

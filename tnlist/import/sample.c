@@ -7,7 +7,8 @@
 #include "tnlist/import/spelling.h"
 
 enum {
-    VANITY_DIGITS = 4 /* of 1-800-FLOWERS */
+    VANITY_DIGITS = 4,       /* of 1-800-FLOWERS */
+    SHORTEST_WHOLE_PART = 4, /* since 555.0100 is a number */
 };
 
 bool sample_add(struct sample *sample, const struct table_row *row, struct error *error)
@@ -41,11 +42,21 @@ void sample_free(struct sample *sample)
     sample->count = 0;
 }
 
+/* An amount, or a date with its time of day as a workbook stores it: 45000.5123. */
+static bool is_decimal_fraction(struct bytes cell)
+{
+    struct bytes whole = bytes_split(&cell, '.');
+    uint64_t value;
+
+    return whole.size >= SHORTEST_WHOLE_PART && whole.size <= SHORT_CODE_LENGTH && whole.data[0] != '0' &&
+           bytes_to_unsigned(whole, UINT64_MAX, &value) && bytes_to_unsigned(cell, UINT64_MAX, &value);
+}
+
 bool cell_is_number(struct bytes cell)
 {
     struct spelling spelling;
 
-    if (cell.size < strlen("1E+10"))
+    if (cell.size < strlen("1E+10") || is_decimal_fraction(cell))
         return false;
 
     enum spelling_fault fault = spelling_read(bytes_take(cell, bytes_find(cell, "..")), &spelling);
@@ -59,7 +70,7 @@ bool cell_resembles_number(struct bytes cell)
     enum spelling_fault fault = spelling_read(cell, &spelling);
     size_t digits = 0;
 
-    if (fault == SPELLING_DATE || fault == SPELLING_NO_DIGIT)
+    if (fault == SPELLING_DATE || fault == SPELLING_NO_DIGIT || is_decimal_fraction(cell))
         return false;
     for (size_t i = 0; i < cell.size; i++)
         digits += cell.data[i] >= '0' && cell.data[i] <= '9';

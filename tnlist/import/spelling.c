@@ -6,9 +6,11 @@
 
 enum {
     PLAIN_SIZE = 96,
-    LOCAL_LENGTH = 7,    /* the fewest digits that are a subscriber's number */
-    WHOLE_LENGTH = 10,   /* so many digits can be a whole number, with more after it */
-    AMERICAN_LENGTH = 11 /* of every number with country code 1 */
+    COUNTRY_CODE_LENGTH = 3,
+    SUBSCRIBER_LENGTH = 5, /* the fewest digits after an area code */
+    LOCAL_LENGTH = 7,      /* the fewest digits that are a subscriber's number */
+    WHOLE_LENGTH = 10,     /* so many digits can be a whole number, with more after it */
+    AMERICAN_LENGTH = 11   /* of every number with country code 1 */
 };
 
 #define DIGITS "0123456789"
@@ -180,6 +182,35 @@ static void drop_numeric_format(char *text)
         *gap = ' ';
 }
 
+static size_t count_digits(const char *text, const char *end)
+{
+    size_t count = 0;
+
+    for (; text < end; text++)
+        count += is_digit(*text);
+    return count;
+}
+
+/* [202] 555-0100 and 030/1234567. Further on, the same marks give alternatives: 1202555010[12], 5550100/01. */
+static void drop_area_code_marks(char *text)
+{
+    char *mark = strpbrk(text, "[/");
+
+    if (mark == NULL)
+        return;
+
+    size_t before = count_digits(text, mark);
+    char *close = mark + 1 + strspn(mark + 1, "+" DIGITS);
+    if (*mark == '[' && *close == ']' && before <= COUNTRY_CODE_LENGTH &&
+        count_digits(close, strchr(close, '\0')) >= SUBSCRIBER_LENGTH) {
+        *mark = '(';
+        *close = ')';
+    } else if (*mark == '/' && (*text == '0' || *text == '+') && before < LOCAL_LENGTH &&
+               count_digits(mark, strchr(mark, '\0')) >= SUBSCRIBER_LENGTH) {
+        *mark = ' ';
+    }
+}
+
 /* Could what has been read be one number, and what follows the gap a second, an extension or a range's end? */
 static enum spelling_fault judge_gap(const struct spelling *so_far, size_t run, const char *rest)
 {
@@ -275,6 +306,7 @@ static enum spelling_fault read_punctuated(struct bytes text, struct spelling *s
     if (is_date(plain))
         return SPELLING_DATE;
     drop_numeric_format(plain + (*plain == '+'));
+    drop_area_code_marks(plain);
 
     enum spelling_fault fault = collect(plain, spelling);
     if (fault != SPELLING_GOOD)

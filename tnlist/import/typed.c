@@ -9,6 +9,7 @@
 enum {
     SHOWN_SIZE = 80,
     NATIONAL_LENGTH = 10, /* few international numbers are this short */
+    MACHINE_DIGITS = 3,   /* numbers for machines are longer than others by this many, or more */
 };
 
 #define fail_text(error, text, ...)                                                                                    \
@@ -22,17 +23,27 @@ bool fail_about(struct error *error, struct bytes text)
                 error->message);
 }
 
-static bool is_doubtful(const struct number_reader *reader, const struct spelling *spelling, size_t final_length)
+/* `prefix` is the country code that was put before `digits`. */
+static enum doubt judge(const struct dialling *dialling, const struct spelling *spelling, const char *prefix,
+                        struct bytes digits)
 {
-    if (spelling->has_plus || spelling->has_symbol)
-        return false;
-    if (reader->dialling.country_code != NULL)
-        return final_length <= SHORT_CODE_LENGTH;
-    return spelling->digits[0] == '0' || final_length <= NATIONAL_LENGTH;
+    size_t length = digits.size;
+
+    if (spelling->has_symbol)
+        return DOUBT_NONE;
+    if (spelling->has_plus)
+        return spelling->digits[0] == '1' && length != 1 + NATIONAL_LENGTH ? DOUBT_LENGTH : DOUBT_NONE;
+    if (*prefix != '\0' && !dialling_fits(dialling, length))
+        return length < dialling->longest + MACHINE_DIGITS ? DOUBT_LENGTH : DOUBT_NONE;
+    if (*prefix != '\0')
+        return dialling_is_overseas(dialling, digits) ? DOUBT_OVERSEAS : DOUBT_NONE;
+    if (dialling->country_code != NULL)
+        return length <= SHORT_CODE_LENGTH ? DOUBT_COUNTRY : DOUBT_NONE;
+    return spelling->digits[0] == '0' || length <= NATIONAL_LENGTH ? DOUBT_COUNTRY : DOUBT_NONE;
 }
 
 /* A number or a block. */
-static bool read_block(const struct number_reader *reader, struct bytes text, struct tn_range *range, bool *doubtful,
+static bool read_block(const struct number_reader *reader, struct bytes text, struct tn_range *range, enum doubt *doubt,
                        struct error *error)
 {
     struct spelling spelling;
@@ -63,14 +74,14 @@ static bool read_block(const struct number_reader *reader, struct bytes text, st
     for (size_t i = 0; i < spelling.wildcards; i++)
         count *= 10;
     range->last = range->first + count - 1;
-    *doubtful = is_doubtful(reader, &spelling, length);
+    *doubt = judge(&reader->dialling, &spelling, prefix, digits);
     return true;
 }
 
-static void note(struct number_reader *reader, bool doubtful, tn_t number)
+static void note(struct number_reader *reader, enum doubt doubt, tn_t number)
 {
-    if (doubtful && reader->doubtful_count++ == 0)
-        reader->first_doubtful = number;
+    if (doubt != DOUBT_NONE && reader->doubts[doubt].count++ == 0)
+        reader->doubts[doubt].first = number;
 }
 
 static bool check_ends(struct tn_range range, struct error *error)
@@ -94,28 +105,28 @@ bool tn_read_ends(struct number_reader *reader, struct bytes first, struct bytes
 {
     struct tn_range low = {0};
     struct tn_range high = {0};
-    bool doubtful = false;
+    enum doubt doubt = DOUBT_NONE;
 
     if (spelling_trim(first).size == 0 || spelling_trim(last).size == 0)
         return fail(error, REASON_INPUT_INVALID, "the range lacks its %s number; write both ends",
                     spelling_trim(first).size == 0 ? "first" : "last");
-    if (!read_block(reader, last, &high, &doubtful, error) || !read_block(reader, first, &low, &doubtful, error))
+    if (!read_block(reader, last, &high, &doubt, error) || !read_block(reader, first, &low, &doubt, error))
         return false;
     *range = (struct tn_range){low.first, high.last};
-    note(reader, doubtful, range->first);
+    note(reader, doubt, range->first);
     return check_ends(*range, error);
 }
 
 bool tn_read_range(struct number_reader *reader, struct bytes text, struct tn_range *range, struct error *error)
 {
     size_t dots = text.size > 0 && memchr(text.data, '.', text.size) != NULL ? bytes_find(text, "..") : text.size;
-    bool doubtful = false;
+    enum doubt doubt = DOUBT_NONE;
 
     if (dots < text.size)
         return tn_read_ends(reader, bytes_take(text, dots), bytes_skip(text, dots + 2), range, error);
-    if (!read_block(reader, text, range, &doubtful, error))
+    if (!read_block(reader, text, range, &doubt, error))
         return false;
-    note(reader, doubtful, range->first);
+    note(reader, doubt, range->first);
     return true;
 }
 
@@ -130,26 +141,33 @@ bool tn_read_number(struct bytes text, tn_t *number, struct error *error)
     return range.first == range.last || fail_text(error, text, "is a range; write one number");
 }
 
+static const char *describe(const struct number_reader *reader, enum doubt doubt)
+{
+    if (doubt == DOUBT_LENGTH)
+        return "too short or too long for the country; check for a digit that is missing or extra";
+    if (doubt == DOUBT_OVERSEAS)
+        return "overseas, where calls have another country code; read each territory's rows with --where and its "
+               "own --country-code";
+    return reader->dialling.country_code != NULL
+               ? "too short for a country code; a short code is kept as written"
+               : "national, but calls are matched with their country code (RFC 8224 section 8.3); give "
+                 "--country-code, or write numbers with +";
+}
+
 bool number_reader_warn(const struct number_reader *reader, const char *place, struct strings *warnings,
                         struct error *error)
 {
-    struct buffer subject = {0};
-    char number[TN_TEXT_SIZE];
+    bool ok = true;
 
-    if (reader->doubtful_count == 0)
-        return true;
-    buffer_append_text(&subject, tn_format(reader->first_doubtful, number));
-    if (reader->doubtful_count > 1)
-        buffer_printf(&subject, " and %" PRIu64 " more look", reader->doubtful_count - 1);
-    else
-        buffer_append_text(&subject, " looks");
-
-    const char *rest = reader->dialling.country_code != NULL
-                           ? "too short for a country code; a short code is kept as written"
-                           : "national, but calls are matched with their country code (RFC 8224 section 8.3); give "
-                             "--country-code, or write numbers with +";
-    bool ok =
-        buffer_check(&subject, error) && add_warning(warnings, error, "%s: %s %s", place, buffer_text(&subject), rest);
-    buffer_free(&subject);
+    for (enum doubt doubt = 0; ok && doubt < DOUBT_NONE; doubt++) {
+        uint64_t count = reader->doubts[doubt].count;
+        char number[TN_TEXT_SIZE];
+        if (count == 1)
+            ok = add_warning(warnings, error, "%s: %s looks %s", place, tn_format(reader->doubts[doubt].first, number),
+                             describe(reader, doubt));
+        else if (count > 1)
+            ok = add_warning(warnings, error, "%s: %s and %" PRIu64 " more look %s", place,
+                             tn_format(reader->doubts[doubt].first, number), count - 1, describe(reader, doubt));
+    }
     return ok;
 }

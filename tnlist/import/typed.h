@@ -5,11 +5,20 @@
 #include "tnlist/import/dialling.h"
 #include "tnlist/number.h"
 
+enum doubt {
+    DOUBT_COUNTRY,  /* it was kept without a country code, and seems to lack one */
+    DOUBT_LENGTH,   /* it has more or fewer digits than its country's numbers */
+    DOUBT_OVERSEAS, /* it was given the code of a country, and seems to be in one of its territories */
+    DOUBT_NONE
+};
+
 /* How to read numbers, and what was doubtful about those read so far. Start from {0}, which assumes no country. */
 struct number_reader {
     struct dialling dialling;
-    uint64_t doubtful_count; /* numbers that were kept without a country code, and seem to lack one */
-    tn_t first_doubtful;
+    struct {
+        uint64_t count;
+        tn_t first;
+    } doubts[DOUBT_NONE];
 };
 
 /* Exactly one number, with no country assumed. Failures here are REASON_INPUT_INVALID, and quote the text. */
@@ -23,7 +32,7 @@ MUST_CHECK bool tn_read_range(struct number_reader *reader, struct bytes text, s
 MUST_CHECK bool tn_read_ends(struct number_reader *reader, struct bytes first, struct bytes last,
                              struct tn_range *range, struct error *error);
 
-/* Adds one warning, which begins with `place`, if any number was doubtful. */
+/* Adds a warning, which begins with `place`, for each kind of doubt that came up. */
 MUST_CHECK bool number_reader_warn(const struct number_reader *reader, const char *place, struct strings *warnings,
                                    struct error *error);
 
