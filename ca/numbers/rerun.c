@@ -56,7 +56,7 @@ bool rerun_find(struct authority *authority, const char *order_key, int64_t now,
     int64_t ids[LIMIT_PATH_LENGTH];
     bool is_lapsed;
 
-    if (!holders_find_by_order(authority->store, order_key, 0, record, error) ||
+    if (!holders_find_by_order(authority->store, order_key, 0, now, record, error) ||
         !has_lapsed(authority->store, record, now, &is_lapsed, error))
         return false;
     if (record->revoked_at != 0)
@@ -80,7 +80,7 @@ bool rerun_check_alone(void *authority, const struct record *record, struct erro
     struct store *store = ((struct authority *)authority)->store;
     struct record other = {0};
     bool is_lapsed;
-    bool ok = holders_find_by_order(store, record->order_key, record->id, &other, error) &&
+    bool ok = holders_find_by_order(store, record->order_key, record->id, record->issued_at, &other, error) &&
               has_lapsed(store, &other, record->issued_at, &is_lapsed, error) &&
               (is_lapsed || fail(error, REASON_STORE_ERROR,
                                  "another run of this batch has just issued %s; let it finish, then run this one again",

@@ -107,14 +107,15 @@ bool holders_of_spc_at(struct store *store, const char *spc, int64_t time, past_
     return rows_end(&rows);
 }
 
-bool holders_find_by_order(struct store *store, const char *order_key, int64_t except_id, struct record *record,
-                           struct error *error)
+bool holders_find_by_order(struct store *store, const char *order_key, int64_t except_id, int64_t now,
+                           struct record *record, struct error *error)
 {
     return records_select_one(
         store,
-        SELECT_RECORDS "WHERE c.id = (WITH RECURSIVE line (id, counts) AS"
-                       " (SELECT id, TRUE FROM certificates WHERE order_key = $1 AND id <> $2 UNION ALL"
-                       "  SELECT r.id, r.revoked_at IS NULL FROM certificates r JOIN line ON r.renews_id = line.id)"
-                       " SELECT max(id) FROM line WHERE counts)",
-        VALUES(text_value(order_key), integer_value(except_id)), record, error);
+        SELECT_RECORDS "WHERE c.id = (WITH RECURSIVE line (id) AS"
+                       " (SELECT id FROM certificates WHERE order_key = $1 AND id <> $2 UNION ALL"
+                       "  SELECT r.id FROM certificates r JOIN line ON r.renews_id = line.id)"
+                       " SELECT coalesce(max(CASE WHEN m.revoked_at IS NULL AND m.not_after >= $3 THEN m.id END),"
+                       "  max(m.id)) FROM line JOIN certificates m ON m.id = line.id)",
+        VALUES(text_value(order_key), integer_value(except_id), integer_value(now)), record, error);
 }

@@ -23,8 +23,8 @@ MUST_CHECK bool holders_of_spc_at(struct store *store, const char *spc, int64_t 
                                   void *context, struct error *error);
 
 /*
- * The newest certificate, other than `except_id`, that has the order key or is an unrevoked renewal of one that has.
- * Without one, the record's id is 0.
+ * Of the certificates, other than `except_id`, that have the order key, and their renewals: the newest that is live,
+ * or else the newest. Without any, the record's id is 0.
  */
-MUST_CHECK bool holders_find_by_order(struct store *store, const char *order_key, int64_t except_id,
+MUST_CHECK bool holders_find_by_order(struct store *store, const char *order_key, int64_t except_id, int64_t now,
                                       struct record *record, struct error *error);

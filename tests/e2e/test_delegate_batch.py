@@ -96,5 +96,7 @@ class BatchTest(CaTest):
         self.assertEqual(self.batch(table)[0]["serial"], renewal["serial"])
         self.sql("UPDATE certificates SET revoked_at = 1 WHERE kind = 'signer'")
         self.assertEqual(self.outcomes(table, status=1), ["certificate-revoked"])
+        self.sql("UPDATE certificates SET revoked_at = NULL, not_after = 1 WHERE order_key IS NOT NULL")
+        self.assertEqual(self.outcomes(table, status=1), ["certificate-revoked"])
         self.sql("UPDATE certificates SET revoked_at = NULL, not_after = 1 WHERE kind = 'signer'")
         self.assertEqual(self.outcomes(table), ["issued"])
