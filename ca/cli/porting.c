@@ -4,22 +4,35 @@
 
 #include "ca/cli/amending.h"
 #include "ca/cli/output.h"
+#include "ca/cli/progress.h"
 #include "ca/numbers/port.h"
-#include "ca/revoke/revoke.h"
+#include "tnlist/base/text.h"
 
 const struct flag flag_cascade = {
     "cascade", NULL, FLAG_OPTIONAL,
     "Take removed numbers from the certificates below too: trim their lists, or else revoke them"};
 
-static bool publish_revocations(const struct arguments *arguments, struct authority *authority,
-                                struct strings *warnings, struct error *error)
+static bool change_list(struct authority *authority, struct port *port, struct fetcher *fetcher, struct error *error)
+{
+    struct progress progress;
+
+    progress_begin(&progress, "Changing the TN list of", port->record->serial);
+    progress_spin(&progress);
+
+    bool ok = port_numbers(authority, port, fetcher, time(NULL), error);
+    progress_clear(&progress);
+    return ok;
+}
+
+static bool publish_revocations(const struct arguments *arguments, struct authority *authority, struct port *port,
+                                struct error *error)
 {
     struct passwords passwords;
 
     passwords_init(&passwords, arguments);
 
-    bool ok = revoke_publish(authority, &passwords.source, argument_value(arguments, &flag_issuer_key), time(NULL),
-                             warnings, error) ||
+    bool ok = port_publish(authority, port, &passwords.source, argument_value(arguments, &flag_issuer_key), time(NULL),
+                           error) ||
               fail_in(error, "the change was made, but `stirca crl` has yet to publish its revocations");
     passwords_free(&passwords);
     return ok;
@@ -49,6 +62,15 @@ static bool report(const struct arguments *arguments, const struct port *port, s
         print_line("The TN list of %s is now at version %" PRId64 ".", record->serial, port->version);
     print_field("Holder", "%s", record->holder);
     return change_print(&amendment->change, error) && strays_print(&amendment->strays, "Cascade", error);
+}
+
+static bool check_published(const struct port *port, struct error *error)
+{
+    return port->unpublished_count == 0 ||
+           fail(error, REASON_KEY_ERROR,
+                "changed but NOT published: verifiers still accept %zu revoked certificate%s that no CRL lists yet; "
+                "run `stirca crl` with the issuer's key (--issuer-key, --password-file)",
+                port->unpublished_count, text_plural(port->unpublished_count));
 }
 
 /* The message has room for only a few of the certificates that stand in the way. */
@@ -83,9 +105,9 @@ bool port_from_arguments(const struct arguments *arguments, enum change_kind kin
               record_from_operand(&authority, arguments->operands.items[0], &record, error) &&
               fetcher_from_arguments(arguments, &fetcher, error) &&
               scope_from_arguments(arguments, &port.amendment.given, error) &&
-              port_numbers(&authority, &port, fetcher, time(NULL), error) &&
-              (!port.has_revoked || publish_revocations(arguments, &authority, &port.amendment.warnings, error)) &&
-              report(arguments, &port, error);
+              change_list(&authority, &port, fetcher, error) &&
+              (!port.has_revoked || publish_revocations(arguments, &authority, &port, error)) &&
+              report(arguments, &port, error) && check_published(&port, error);
     if (!ok && error->reason == REASON_NOT_ENCOMPASSED)
         name_strays(&port.amendment.strays);
     amendment_free(&port.amendment);

@@ -49,8 +49,32 @@ void progress_update(struct progress *progress, uint64_t done, uint64_t total)
         fprintf(stderr, ERASE_LINE "%s %s %c", progress->action, subject, "|/-\\"[progress->frame++ % 4]);
 }
 
+static void *spin(void *context)
+{
+    struct progress *progress = context;
+
+    for (;;) {
+        int64_t end = milliseconds() + FRAME_MILLISECONDS;
+        if (sem_clockwait(&progress->stop, CLOCK_MONOTONIC, &(struct timespec){end / 1000, end % 1000 * 1000000}) == 0)
+            return NULL;
+        progress_update(progress, 0, 0);
+    }
+}
+
+void progress_spin(struct progress *progress)
+{
+    progress->is_spinning = progress->is_wanted && sem_init(&progress->stop, 0, 0) == 0 &&
+                            pthread_create(&progress->spinner, NULL, spin, progress) == 0;
+}
+
 void progress_clear(struct progress *progress)
 {
+    if (progress->is_spinning) {
+        sem_post(&progress->stop);
+        pthread_join(progress->spinner, NULL);
+        sem_destroy(&progress->stop);
+        progress->is_spinning = false;
+    }
     if (progress->is_shown)
         fputs(ERASE_LINE, stderr);
     progress->is_shown = false;

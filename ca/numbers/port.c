@@ -2,7 +2,8 @@
 
 #include "ca/issue/order_checks.h"
 #include "ca/numbers/grantors.h"
-#include "ca/revoke/revoke.h"
+#include "ca/revoke/selection.h"
+#include "ca/store/crls.h"
 #include "ca/store/holders.h"
 #include "ca/store/inventory.h"
 #include "ca/store/list_history.h"
@@ -89,7 +90,11 @@ static bool refuse_strays(const struct strays *strays, struct error *error)
 static bool revoke_stray(const struct porting *porting, struct stray *stray, struct error *error)
 {
     const struct revocation revocation = {CRL_REASON_PRIVILEGE_WITHDRAWN, porting->now};
+    struct crl_row crl;
 
+    if (!crls_read(porting->authority->store, stray->record.issuer_id, &crl, NULL, error))
+        return false;
+    stray->crl_number = crl.number;
     stray->is_revoked = true;
     porting->port->has_revoked = !porting->port->amendment.is_dry_run;
     return revoke_record(porting->authority, stray->record.id, revocation, porting->now, NULL, error) &&
@@ -217,4 +222,34 @@ bool port_numbers(struct authority *authority, struct port *port, struct fetcher
 
     grantors_free(&porting.grantors);
     return amendment_finish(authority, &port->amendment, &subject, ok, now, error);
+}
+
+static bool note_visibility(struct authority *authority, const struct stray *stray, struct port *port,
+                            struct error *error)
+{
+    const struct record *record = &stray->record;
+    const struct revoked revoked = {record->id, true, stray->crl_number};
+    struct certificate certificate = {0};
+    enum visibility visibility = VISIBILITY_PUBLISHED;
+    bool ok = certificate_parse(buffer_bytes(&record->der), &certificate, error) &&
+              revoked_visibility(authority, &revoked, record, &certificate, &visibility, error);
+
+    certificate_free(&certificate);
+    port->unpublished_count += visibility == VISIBILITY_WAITING;
+    return ok && (visibility != VISIBILITY_ELSEWHERE ||
+                  add_warning(&port->amendment.warnings, error,
+                              "verifiers will not see that %s is revoked until you report it to whoever signs its "
+                              "CRL; `stirca revoke %s --out FILE` exports what to send",
+                              record->serial, record->serial));
+}
+
+bool port_publish(struct authority *authority, struct port *port, const struct password_source *passwords,
+                  const char *key_location, int64_t now, struct error *error)
+{
+    const struct strays *strays = &port->amendment.strays;
+    bool ok = revoke_publish(authority, passwords, key_location, now, &port->amendment.warnings, error);
+
+    for (size_t i = 0; ok && i < strays->count; i++)
+        ok = !strays->items[i].is_revoked || note_visibility(authority, &strays->items[i], port, error);
+    return ok;
 }

@@ -11,8 +11,9 @@ struct port {
     bool allow_overlap;
     bool cascades; /* trim or revoke the strays, which otherwise refuse the change */
 
-    int64_t version;  /* the list's, afterwards */
-    bool has_revoked; /* so the caller must run revoke_publish */
+    int64_t version;          /* the list's, afterwards */
+    bool has_revoked;         /* so the caller must run port_publish */
+    size_t unpublished_count; /* of those revocations, after it: their CRL waits for its key */
 };
 
 /*
@@ -22,3 +23,7 @@ struct port {
  */
 MUST_CHECK bool port_numbers(struct authority *authority, struct port *port, struct fetcher *fetcher, int64_t now,
                              struct error *error);
+
+/* Signs the CRLs after a cascade, as revoke_publish does. A revocation that another signer must list adds a warning. */
+MUST_CHECK bool port_publish(struct authority *authority, struct port *port, const struct password_source *passwords,
+                             const char *key_location, int64_t now, struct error *error);

@@ -8,6 +8,7 @@ struct stray {
     struct tn_list outside;
     int64_t trimmed_version; /* set by a cascade that trims its list */
     bool is_revoked;         /* set by one that revokes it instead */
+    int64_t crl_number;      /* its issuer's at that time */
 };
 
 /* Start from {0}. */

@@ -152,6 +152,28 @@ class CascadeTest(PortingTest):
         self.assertEqual(self.fates(self.port("remove", "carrier", "--tn", BLOCK, "--cascade")),
                          {"bank": "revoked", "shop": "revoked"})
 
+    def test_a_list_that_is_renewed_under_a_new_generation_answers_to_both(self):
+        self.init_with_carrier("--by-reference")
+        self.delegate("bank", "--tn", BLOCK, "--by-reference")
+        self.stirca("issuer", "rollover", "carrier", "--dir", "ca", "--no-password")
+        self.json("renew", "bank.pem", "--dir", "ca", "--out", "renewal.pem")
+        self.port("add", "renewal", "--tn", "12025550150")
+        self.assertEqual(self.listed("bank"), ["12025550100..12025550150"])
+        self.refused("not-encompassed", "13125550100", "add", "renewal", "--tn", "13125550100")
+        result = self.port("remove", "carrier", "--tn", "12025550100..12025550199", "--cascade")
+        self.assertEqual([item["action"] for item in result["cascade"]], ["revoked", "revoked"])
+        self.assertEqual(self.sql("SELECT count(*) FROM crls WHERE outdated = 1"), [(0,)])
+
+    def test_it_fails_loudly_while_a_revocation_is_on_no_crl(self):
+        self.init_with_carrier("--by-reference")
+        self.delegate("bank", "--tn", NUMBER)
+        for key in (self.folder / "ca").rglob("carrier*.key"):
+            key.unlink()
+        done = self.stirca("tnlist", "remove", "carrier.pem", "--dir", "ca", "--tn", NUMBER, "--cascade", status=2)
+        self.assertIn("NOT published: verifiers still accept 1 revoked certificate", done.err)
+        self.assertIn("(Example bank) revoked", done.out)
+        self.assertEqual(self.who(NUMBER), [])
+
     def test_removing_an_spc_takes_what_rested_on_it(self):
         self.init()
         self.add_issuer("carrier", "--spc", "123A", "--tn", NUMBER, "--by-reference")

@@ -76,7 +76,10 @@ static bool run_chunk(struct batch *batch, struct error *error)
     if (jobs == NULL)
         return fail_memory(error);
 
-    bool ok = prepare_chunk(batch, jobs, &count, error) && issue_chunk(batch, jobs, count, error);
+    bool ok = prepare_chunk(batch, jobs, &count, error);
+    if (is_dry_run(batch))
+        progress_spin(&batch->progress);
+    ok = ok && issue_chunk(batch, jobs, count, error);
     progress_clear(&batch->progress);
     for (size_t i = 0; ok && i < count; i++) {
         ok = job_report(&batch->source, &jobs[i], error);

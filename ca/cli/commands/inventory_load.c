@@ -5,6 +5,7 @@
 #include "ca/cli/amending.h"
 #include "ca/cli/ca_flags.h"
 #include "ca/cli/output.h"
+#include "ca/cli/progress.h"
 #include "ca/cli/scope_flags.h"
 #include "tnlist/base/text.h"
 
@@ -58,6 +59,18 @@ static bool report(const struct arguments *arguments, const char *spc, struct am
     return change_print(&amendment->change, error) && strays_print(&amendment->strays, "Not covered", error);
 }
 
+static bool load(struct authority *authority, const char *spc, struct amendment *amendment, struct error *error)
+{
+    struct progress progress;
+
+    progress_begin(&progress, "Loading the inventory of SPC", spc);
+    progress_spin(&progress);
+
+    bool ok = inventory_load(authority, spc, amendment, time(NULL), error);
+    progress_clear(&progress);
+    return ok;
+}
+
 static bool run(const struct arguments *arguments, struct error *error)
 {
     struct tn_list code = {0};
@@ -65,8 +78,7 @@ static bool run(const struct arguments *arguments, struct error *error)
     struct authority authority;
     bool ok = authority_from_arguments(arguments, &authority, error) &&
               tn_list_add_spc(&code, bytes_trim(bytes_of(argument_value(arguments, &flag_of_spc))), error) &&
-              read_amendment(arguments, &amendment, error) &&
-              inventory_load(&authority, code.spcs.items[0], &amendment, time(NULL), error) &&
+              read_amendment(arguments, &amendment, error) && load(&authority, code.spcs.items[0], &amendment, error) &&
               report(arguments, code.spcs.items[0], &amendment, error);
 
     amendment_free(&amendment);
