@@ -40,7 +40,7 @@ class TextTest(NumberFileTest):
     def test_finds_the_one_column_of_numbers(self):
         for content in [f"Our numbers, by region\n\n{A}\n# phone\n# 14155550100, ported\n#spare\n{C}",
                         f"TN,Start,End\n{A},45000.5123,45100.25\n{C},,\n",
-                        f"NPA,NXX,Last 4\n202,555,0100\n312,555,0100\n",
+                        "NPA,NXX,Last 4\n202,555,0100\n312,555,0100\n",
                         f"Country code,Number\n1,{A}\n+1,{C}\n",
                         f"1,Ann,{A},2024-01-05\n2,Bob,{C},2024-01-06\n",
                         f"Phone numbers\nAnn,{A}\nBob,{C}\n",
