@@ -46,16 +46,19 @@ static bool check_portable(const struct porting *porting, struct error *error)
                            record->serial, is_expired ? "expired" : "revoked");
 }
 
+/* The entry has the version's time, which is past `now` if a change that began later was stored first. */
 static bool write_version(const struct porting *porting, const struct record *record, const struct change *change,
                           const char *vouch, int64_t *version, struct error *error)
 {
     struct authority *authority = porting->authority;
     struct audit_entry entry;
     char name[SERIAL_TEXT_SIZE];
+    int64_t time;
 
     if (!lists_apply(authority->store, record->list_id, change, porting->now, version, error) ||
         !lists_name(authority->store, record->list_id, name, sizeof name, error) ||
-        !audit_begin(authority, "tnlist", porting->now, &entry, error))
+        !list_version_time(authority->store, record->list_id, *version, &time, error) ||
+        !audit_begin(authority, "tnlist", time, &entry, error))
         return false;
     json_write_text(&entry.json, "list", name);
     json_write_text(&entry.json, "serial", record->serial);

@@ -51,6 +51,12 @@ bool list_version_at(struct store *store, int64_t id, int64_t time, int64_t *ver
         VALUES(integer_value(id), integer_value(time)), version, error);
 }
 
+bool list_version_time(struct store *store, int64_t id, int64_t version, int64_t *time, struct error *error)
+{
+    return store_select_integer(store, "SELECT created_at FROM list_versions WHERE list_id = $1 AND version = $2",
+                                VALUES(integer_value(id), integer_value(version)), time, error);
+}
+
 struct reading {
     int64_t version;
     struct tn_list *list;

@@ -7,6 +7,9 @@
 /* The version that stood at that time; 0 before the first. */
 MUST_CHECK bool list_version_at(struct store *store, int64_t id, int64_t time, int64_t *version, struct error *error);
 
+/* When that version was made. */
+MUST_CHECK bool list_version_time(struct store *store, int64_t id, int64_t version, int64_t *time, struct error *error);
+
 /* Fills an empty list, which stays empty if there is no such version. */
 MUST_CHECK bool list_version_read(struct store *store, int64_t id, int64_t version, struct tn_list *list,
                                   struct error *error);

@@ -2,6 +2,7 @@
 
 #include <inttypes.h>
 
+#include "ca/store/list_history.h"
 #include "ca/store/range_table.h"
 #include "tnlist/base/der.h"
 #include "tnlist/base/file.h"
@@ -223,8 +224,7 @@ bool lists_apply(struct store *store, int64_t id, const struct change *change, i
     int64_t growth = size_of_spcs(&change->added.spcs) - size_of_spcs(&change->removed.spcs);
     bool ok = store_select_integer(store, "UPDATE lists SET version = version + 1 WHERE id = $1 RETURNING version",
                                    VALUES(table.owner), &table.version, error) &&
-              store_select_integer(store, "SELECT created_at FROM list_versions WHERE list_id = $1 AND version = $2",
-                                   VALUES(table.owner, integer_value(table.version - 1)), &previous_time, error);
+              list_version_time(store, id, table.version - 1, &previous_time, error);
 
     *version = table.version;
     table.growth = &growth;

@@ -62,6 +62,12 @@ class ChangeTest(PortingTest):
         self.assert_fails("not-found", "no such version", "tnlist", "history", "bank.pem", "--dir", "ca",
                           "--version", "3", status=2)
 
+    def test_a_change_that_was_overtaken_is_logged_at_the_time_of_its_version(self):
+        self.sql("UPDATE list_versions SET created_at = 4102444800")
+        self.port("remove", "bank", "--tn", NUMBER)
+        self.assertEqual(self.audit_entries()[-1]["time"], "2100-01-01T00:00:00Z")
+        self.assertEqual(self.sql("SELECT created_at FROM list_versions WHERE version = 2"), [(4102444800,)])
+
     def test_a_dry_run_and_a_change_of_nothing_leave_no_trace(self):
         entries = self.audit_entries()
         self.assertTrue(self.port("remove", "bank", "--tn", NUMBER, "--dry-run")["changed"])
