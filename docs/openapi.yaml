@@ -60,7 +60,7 @@ paths:
       - $ref: "#/components/parameters/RequestId"
     post:
       operationId: verify
-      summary: Verify the Identity header of a call
+      summary: Verify the Identity header of a call, which has to hold a SHAKEN PASSporT in full form
       requestBody:
         required: true
         content:
@@ -141,6 +141,7 @@ paths:
           content:
             text/plain:
               schema: {type: string}
+        "401": {$ref: "#/components/responses/Error"}
         "403": {$ref: "#/components/responses/Error"}
         default: {$ref: "#/components/responses/Error"}
 
@@ -212,7 +213,7 @@ components:
         from: {$ref: "#/components/schemas/Number"}
         to: {$ref: "#/components/schemas/Numbers"}
         time: {$ref: "#/components/schemas/Time"}
-        identity: {type: string, description: The value of the Identity header.}
+        identity: {type: string, description: "The value of the Identity header, with its info parameter."}
 
     VerificationResponse:
       type: object

@@ -1,6 +1,5 @@
 #include "ca/api/choose.h"
 
-#include "ca/api/reach.h"
 #include "policy/json/parse.h"
 #include "policy/json/value.h"
 #include "policy/rcd/brand.h"
@@ -24,18 +23,11 @@ static bool is_plainly_outside(const struct keyring_entry *entry, const char *ca
            !(tn_parse(bytes_of(caller), &number) && tn_set_contains(&certificate->tn_list.numbers, number));
 }
 
-static bool check_fit(const struct search *search, const struct keyring_entry *entry, struct error *error)
+static bool check_fit(const struct search *search, struct keyring_entry *entry, struct error *error)
 {
-    struct credential *credential;
-    struct strings warnings = {0};
-    bool ok = keyring_entry_judge(entry, search->now, &credential, &warnings, error) &&
-              credential_check_number(credential, search->request->orig, &warnings, error) &&
-              (search->takes_unknown_reach || reach_is_known(credential) ||
-               fail(error, REASON_SCOPE_UNKNOWN, "a TN list on its path is unavailable"));
-
-    strings_free(&warnings);
-    credential_release(credential);
-    return ok;
+    return keyring_entry_check(entry, search->request->orig, search->now, error) &&
+           (search->takes_unknown_reach || reach_is_known(&entry->reach) ||
+            fail(error, REASON_SCOPE_UNKNOWN, "a TN list on its path is unavailable"));
 }
 
 static bool download(void *fetcher, const char *url, struct buffer *body, struct error *error)
@@ -89,7 +81,7 @@ static bool try_each(const struct keyring *keyring, struct search *search, const
 {
     buffer_truncate(&search->obstacles, 0);
     for (size_t i = 0; i < keyring->count && *chosen == NULL; i++) {
-        const struct keyring_entry *entry = keyring->entries[i];
+        struct keyring_entry *entry = keyring->entries[i];
         if (is_plainly_outside(entry, search->request->orig))
             continue;
         if (check_fit(search, entry, error) && sign_with(search, entry, error))

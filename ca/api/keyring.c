@@ -7,7 +7,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "ca/api/reach.h"
 #include "tnlist/base/array.h"
 #include "tnlist/base/limits.h"
 
@@ -25,6 +24,7 @@ static void destroy(struct cached *value)
 
     for (size_t i = 0; i < keyring->count; i++) {
         struct keyring_entry *entry = keyring->entries[i];
+        reach_free(&entry->reach);
         signer_free(&entry->signer);
         free(entry->x5u);
         key_free(&entry->key);
@@ -102,6 +102,7 @@ static struct keyring_entry *add_entry(struct keyring *keyring, const char *name
     if (entry == NULL)
         return NULL;
     entries[keyring->count++] = entry;
+    entry->reach = REACH_NONE;
     entry->name = strdup(name);
     return entry->name != NULL ? entry : NULL;
 }
@@ -142,34 +143,64 @@ bool keyring_load(const char *folder, const struct password_source *passwords, s
     return ok && ((*keyring)->count > 0 || fail(error, REASON_INPUT_INVALID, "%s has no credential; " LAYOUT, folder));
 }
 
-bool keyring_entry_judge(const struct keyring_entry *entry, int64_t now, struct credential **credential,
-                         struct strings *warnings, struct error *error)
+static struct credential_query query_for(const struct keyring_entry *entry, int64_t now)
 {
-    struct credential_query query = {
+    return (struct credential_query){
         .role = ROLE_OWN_CHAIN, .chain = buffer_bytes(&entry->signer.chain_der), .now = now};
-    enum credential_step step;
+}
 
-    return credential_obtain(entry->signer.trust, &query, credential, &step, warnings, error) &&
-           credential_check_scope(*credential, warnings, error);
+bool keyring_entry_check(struct keyring_entry *entry, const char *number, int64_t now, struct error *error)
+{
+    struct credential_query query = query_for(entry, now);
+    struct credential *credential;
+    enum credential_step step;
+    struct strings warnings = {0};
+    bool ok = credential_obtain(entry->signer.trust, &query, &credential, &step, &warnings, error) &&
+              reach_check_number(&entry->reach, number, error);
+
+    strings_free(&warnings);
+    credential_release(credential);
+    return ok;
 }
 
 /* A certificate that is not yet valid is measured as it will be. */
-static bool measure(struct keyring_entry *entry, int64_t now, struct strings *warnings, struct error *error)
+static bool measure(struct keyring_entry *entry, struct trust *trust, int64_t now, struct strings *warnings,
+                    struct error *error)
 {
     int64_t not_before = entry->chain.items[0].not_before;
-    struct credential *credential;
+    struct credential_query query = query_for(entry, now > not_before ? now : not_before);
     struct strings own = {0};
-    bool is_fit = keyring_entry_judge(entry, now > not_before ? now : not_before, &credential, &own, error);
-    bool ok =
-        is_fit || (reason_is_refusal(error->reason) &&
-                   add_warning(warnings, error, "the credential \"%s\" cannot sign: %s", entry->name, error->message));
+    bool ok = reach_update(&entry->reach, trust, &query, &own, error) ||
+              (reason_is_refusal(error->reason) &&
+               add_warning(warnings, error, "the credential \"%s\" cannot sign: %s", entry->name, error->message));
 
-    entry->reach = is_fit ? reach_count(credential) : REACH_UNCOUNTED;
     for (size_t i = 0; ok && i < own.count; i++)
         ok = add_warning(warnings, error, "the credential \"%s\": %s", entry->name, own.items[i]);
     strings_free(&own);
-    credential_release(credential);
     return ok;
+}
+
+bool keyring_refresh(const struct keyring *keyring, const struct keyring_sources *sources, int64_t now,
+                     struct strings *warnings, struct error *error)
+{
+    bool ok = true;
+
+    for (size_t i = 0; ok && i < keyring->count; i++) {
+        struct keyring_entry *entry = keyring->entries[i];
+        bool was_known = reach_is_known(&entry->reach);
+        struct strings own = {0};
+        ok = measure(entry, sources->trust, now, &own, error) &&
+             (!was_known || reach_is_known(&entry->reach) || strings_add_all(warnings, &own, error));
+        strings_free(&own);
+    }
+    return ok;
+}
+
+static void inherit(struct keyring_entry *entry, const struct keyring *previous)
+{
+    for (size_t i = 0; previous != NULL && i < previous->count; i++)
+        if (bytes_equal(buffer_bytes(&entry->signer.chain_der), buffer_bytes(&previous->entries[i]->signer.chain_der)))
+            reach_inherit(&entry->reach, &previous->entries[i]->reach);
 }
 
 static int compare_entries(const void *left_item, const void *right_item)
@@ -177,21 +208,25 @@ static int compare_entries(const void *left_item, const void *right_item)
     const struct keyring_entry *left = *(struct keyring_entry *const *)left_item;
     const struct keyring_entry *right = *(struct keyring_entry *const *)right_item;
 
-    if (left->reach != right->reach)
-        return left->reach < right->reach ? -1 : 1;
+    if (left->number_count != right->number_count)
+        return left->number_count < right->number_count ? -1 : 1;
     if (left->chain.items[0].not_after != right->chain.items[0].not_after)
         return left->chain.items[0].not_after > right->chain.items[0].not_after ? -1 : 1;
     return strcmp(left->name, right->name);
 }
 
-bool keyring_rank(struct keyring *keyring, struct trust *trust, struct fetcher *fetcher, int64_t now,
-                  struct strings *warnings, struct error *error)
+bool keyring_rank(struct keyring *keyring, const struct keyring *previous, const struct keyring_sources *sources,
+                  int64_t now, struct strings *warnings, struct error *error)
 {
     for (size_t i = 0; i < keyring->count; i++) {
-        keyring->entries[i]->signer.trust = trust;
-        keyring->entries[i]->signer.fetcher = fetcher;
-        if (!measure(keyring->entries[i], now, warnings, error))
+        struct keyring_entry *entry = keyring->entries[i];
+        entry->signer.trust = sources->offline_trust;
+        entry->signer.fetcher = sources->fetcher;
+        if (!measure(entry, sources->trust, now, warnings, error))
             return false;
+        if (!reach_is_known(&entry->reach))
+            inherit(entry, previous);
+        entry->number_count = reach_count(&entry->reach);
     }
     qsort(keyring->entries, keyring->count, sizeof(struct keyring_entry *), compare_entries);
     return true;

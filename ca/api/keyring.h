@@ -1,7 +1,7 @@
 /* A folder of signing credentials (RFC 9060 section 8.2): NAME.pem, NAME.key and NAME.x5u for each. */
 #pragma once
 
-#include "delegate/fetch/cache.h"
+#include "ca/api/reach.h"
 #include "delegate/key/storage.h"
 #include "delegate/sign/sign.h"
 
@@ -11,10 +11,18 @@ struct keyring_entry {
     struct private_key key;
     char *x5u;
     struct signer signer;
-    uint64_t reach;
+    struct reach reach;
+    uint64_t number_count; /* when it was ranked */
 };
 
-/* Once ranked it never changes, and threads may share it. */
+/* All of it outlives the keyring. */
+struct keyring_sources {
+    struct trust *trust;         /* judges the reach of each entry, and fetches for that */
+    struct trust *offline_trust; /* judges each call, at once, since it fetches nothing and is not strict */
+    struct fetcher *fetcher;     /* for rich call data */
+};
+
+/* Once it is ranked only the reaches change, and threads may share it. */
 struct keyring {
     struct cached cached;
     struct keyring_entry **entries;
@@ -27,11 +35,17 @@ MUST_CHECK bool keyring_load(const char *folder, const struct password_source *p
 
 /*
  * Readies it for signing: fetches the lists by reference, and puts the entries with the fewest numbers first, and of
- * those the longest-lived. One that cannot sign now draws a warning. The trust and the fetcher outlive the keyring.
+ * those the longest-lived. One that cannot sign now draws a warning. `previous`, which may be NULL, lends what it knew
+ * of lists that are unavailable now.
  */
-MUST_CHECK bool keyring_rank(struct keyring *keyring, struct trust *trust, struct fetcher *fetcher, int64_t now,
-                             struct strings *warnings, struct error *error);
+MUST_CHECK bool keyring_rank(struct keyring *keyring, const struct keyring *previous,
+                             const struct keyring_sources *sources, int64_t now, struct strings *warnings,
+                             struct error *error);
 
-/* Validates the entry's own chain, or finds that done. Release `*credential` in every case. */
-MUST_CHECK bool keyring_entry_judge(const struct keyring_entry *entry, int64_t now, struct credential **credential,
-                                    struct strings *warnings, struct error *error);
+/* Brings the reaches up to date, and warns of a list that has become unavailable. For one thread, which it may block.
+ */
+MUST_CHECK bool keyring_refresh(const struct keyring *keyring, const struct keyring_sources *sources, int64_t now,
+                                struct strings *warnings, struct error *error);
+
+/* Is the entry's chain valid at that time, and the number within its reach? It never waits for a fetch. */
+MUST_CHECK bool keyring_entry_check(struct keyring_entry *entry, const char *number, int64_t now, struct error *error);

@@ -1,13 +1,36 @@
-/* How far a credential's authority goes, to rank it against others. Whether it covers a caller is the verifier's say.
- */
+/* How far a credential's authority goes, as last seen. Signing asks this, and so never waits for a TN list. */
 #pragma once
 
+#include "ca/server/current.h"
 #include "delegate/trust/credential.h"
 
 #define REACH_UNCOUNTED UINT64_MAX
 
-/* Was every TN list on its path available? */
-bool reach_is_known(const struct credential *credential);
+/* Start from REACH_NONE. One thread updates it while any number ask. */
+struct reach {
+    struct current latest;   /* a credential, which may hold a refusal */
+    struct current complete; /* the last one that had every TN list on its path, if any did */
+};
 
-/* The numbers in the signer's TN list; REACH_UNCOUNTED if it has an SPC or is unavailable. Linear. */
-uint64_t reach_count(const struct credential *credential);
+#define REACH_NONE ((struct reach){CURRENT_NONE, CURRENT_NONE})
+
+/*
+ * Judges the chain again if time or a TN list calls for it, which may wait for a fetch. Only then does it add the
+ * warnings, and fail as the chain does. It keeps the lists in the fetcher's cache, however long no call comes.
+ */
+MUST_CHECK bool reach_update(struct reach *reach, struct trust *trust, const struct credential_query *query,
+                             struct strings *warnings, struct error *error);
+
+/* Takes over what another reach of the same chain last knew in full. */
+void reach_inherit(struct reach *reach, struct reach *previous);
+
+/* Was every TN list on its path available at the last update? */
+bool reach_is_known(struct reach *reach);
+
+/* An unavailable list counts as it was last seen. If the signer's own never was, it fails with REASON_SCOPE_UNKNOWN. */
+MUST_CHECK bool reach_check_number(struct reach *reach, const char *number, struct error *error);
+
+/* The numbers in the signer's TN list; REACH_UNCOUNTED if it has an SPC or was never seen. Linear. */
+uint64_t reach_count(struct reach *reach);
+
+void reach_free(struct reach *reach);

@@ -4,6 +4,7 @@
 #include <time.h>
 
 #include "ca/api/atis.h"
+#include "ca/api/shaken.h"
 #include "delegate/passport/party.h"
 #include "delegate/verify/report.h"
 #include "delegate/verify/signalling.h"
@@ -28,9 +29,8 @@ static void check_other_callees(const struct strings *callees, struct verdict *v
                               "the PASSporT is not for a call to %.64s (RFC 8224 section 6.2)", callees->items[i]);
 }
 
-static void write_response(const struct verdict *verdict, struct buffer *json)
+static void write_response(const struct verdict *verdict, uint16_t code, struct buffer *json)
 {
-    uint16_t code = reason_sip_code(verdict->failure.reason);
     char description[ERROR_MESSAGE_SIZE + 32];
 
     json_begin_object(json, NULL);
@@ -64,7 +64,7 @@ static bool verify_fields(struct atis *atis, struct strings *from, struct string
         !verify_call(&atis->api->verifier, &call, verdict, error))
         return false;
     check_other_callees(to, verdict);
-    write_response(verdict, &atis->answer);
+    write_response(verdict, shaken_amend_verdict(verdict), &atis->answer);
     record(atis, verdict);
     return true;
 }

@@ -8,15 +8,16 @@ from concurrent.futures import ThreadPoolExecutor
 from cryptography.hazmat.primitives.serialization import BestAvailableEncryption, Encoding, PrivateFormat
 from cryptography.x509.oid import ExtendedKeyUsageOID
 
-from tests.support.pki import DAY, DEST, NOW, ORIG, Certificate, constraints, tn_list
-from tests.support.servers import (BEARER, JSON, ORIGID, SIGNING, TOKEN, VERDICT, VERIFICATION, ApiTest, ask,
+from tests.support.pki import DAY, DEST, NOW, ORIG, Certificate, constraints, jws, tn_list
+from tests.support.servers import (BEARER, JSON, ORIGID, SIGNING, TOKEN, VERDICT, VERIFICATION, ApiTest, ask, present,
                                    signing_request, verification_request, wait_until)
-from tests.support.web import CHAIN, TN_LIST, WebServer
+from tests.support.web import CHAIN, TN_LIST, WebServer, stall
 
 PASSED = {"verstat": "TN-Validation-Passed"}
 FAILED = "TN-Validation-Failed"
 UNJUDGED = "No-TN-Validation"
 BASE = {"ppt": "base", "attest": None, "origid": None}
+SHAKEN = {"ppt": "shaken", "attest": "A", "origid": ORIGID}
 
 
 def claims_of(identity):
@@ -62,16 +63,46 @@ class SigningTest(ApiTest):
             self.assert_fault(server.sign(), 400, "SVC4005", "orig", text)
         self.assert_signed_with("bound", server.sign(attest="B"))
 
-    def test_lists_by_reference_count_and_an_unavailable_one_comes_last(self):
+    def test_lists_by_reference_count_and_one_never_had_covers_nothing(self):
         web = self.enterContext(WebServer(self.folder))
         self.add_credential("block", "12025550000..12025559999")
         self.add_credential("linked", tn_urls=[web.serve("/list.der", tn_list([ORIG]), TN_LIST)])
         self.add_credential("a-lost", tn_urls=[web.base + "/lost.der"])
         server = self.start_api(*self.signing_flags(), *web.flags)
-        for caller, name in (ORIG, "linked"), ("12025550101", "block"), ("13035550100", "a-lost"):
+        for caller, name in (ORIG, "linked"), ("12025550101", "block"):
             self.assert_signed_with(name, server.sign(caller))
+        self.assert_fault(server.sign("13035550100"), 400, "SVC4005", "orig", '"a-lost": its TN list has not been')
         self.assertEqual(web.count("/list.der"), 1)
         self.assert_fault(server.verify("x"), 404, "SVC4003")
+
+    def start_with_changing_list(self):
+        web = self.enterContext(WebServer(self.folder))
+        url = web.serve("/list.der", tn_list([ORIG, "13035550100"]), TN_LIST, {"Cache-Control": "no-cache"})
+        self.add_credential("linked", tn_urls=[url])
+        self.add_credential("block", "12025550000..12025559999")
+        return web, self.start_api(*self.signing_flags(), *web.flags, "--list-timeout", "10m")
+
+    def test_a_list_is_followed_and_then_counts_as_last_seen(self):
+        web, server = self.start_with_changing_list()
+        web.serve("/list.der", tn_list([ORIG, "13035550101"]), TN_LIST, {"Cache-Control": "no-cache"})
+        wait_until(lambda: server.sign("13035550101").status == 200)
+        web.serve("/list.der", b"", status=503)
+        wait_until(lambda: 'warning: the credential "linked": the numbers of' in server.log())
+        for _ in "before", "after":
+            self.assert_signed_with("block", server.sign())
+            self.assert_signed_with("linked", server.sign("13035550101"))
+            self.assert_fault(server.sign("13035550100"), 400, "SVC4005", "orig", "outside the scope")
+            self.assertEqual(server.reload(), "stirca: reloaded")
+
+    def test_signing_does_not_wait_for_a_stalled_list(self):
+        web, server = self.start_with_changing_list()
+        stalled = threading.Event()
+        self.addCleanup(web.closing.set)
+        web.route("/list.der", lambda request: stalled.set() or stall(request))
+        wait_until(stalled.is_set)
+        self.assert_signed_with("linked", server.sign())
+        self.assert_signed_with("block", server.sign("12025550101"))
+        self.assert_fault(server.sign("13035550101"), 400, "SVC4005", "orig", "outside the scope")
 
     def test_a_vetted_brand_gets_its_pinned_digests(self):
         self.init_with_carrier()
@@ -168,11 +199,12 @@ class VerificationTest(ApiTest):
         self.bank = self.add_credential("bank", ORIG)
 
     def identity(self, *numbers, signer=None, **claims):
-        return (signer or self.bank).identity(*numbers, x5u=self.bank.x5u, **claims)
+        return (signer or self.bank).identity(*numbers, **{"x5u": self.bank.x5u, **SHAKEN, **claims})
 
     def test_a_failure_is_an_answer_with_its_sip_code(self):
         stranger = Certificate("Other root", ca=True).issue("Stranger", tn=[ORIG])
-        server = self.start("--resource", f"https://example.com/s.pem={self.write('stranger.pem', stranger.chain())}")
+        x5u = "https://example.com/s.pem"
+        server = self.start("--resource", f"{x5u}={self.write('stranger.pem', stranger.chain())}")
         good = self.identity()
         for response, code, verstat, reason in [
                 (server.verify(good, time=NOW - DAY), 403, UNJUDGED, "stale"),
@@ -181,14 +213,36 @@ class VerificationTest(ApiTest):
                 (server.verify("junk"), 438, UNJUDGED, "identity-malformed"),
                 (server.verify(good, "12025550101"), 438, UNJUDGED, "call-mismatch"),
                 (server.verify(good, to={"tn": [DEST, "13125550100"]}), 438, UNJUDGED, "call-mismatch"),
-                (server.verify(self.bank.identity()), 436, UNJUDGED, "fetch-refused"),
-                (server.verify(stranger.identity(x5u="https://example.com/s.pem")), 437, FAILED, "chain-untrusted"),
+                (server.verify(self.identity(x5u="https://example.com/none.pem")), 436, UNJUDGED, "fetch-refused"),
+                (server.verify(stranger.identity(x5u=x5u, **SHAKEN)), 437, FAILED, "chain-untrusted"),
                 (server.verify(self.identity("12025550101"), "12025550101"), 437, FAILED, "number-not-authorized"),
                 (server.verify(self.identity(signer=stranger)), 438, FAILED, "signature-invalid")]:
             answer = response.json["verificationResponse"]
             self.assertEqual((response.status, answer["reasoncode"], answer["verstat"]), (200, code, verstat), answer)
             self.assertTrue(answer["reasondesc"].startswith(reason + ": "), answer)
         self.assertEqual(server.metrics()['stirca_verifications_total{result="stale"}'], 2)
+
+    def test_faults_of_the_header_get_the_codes_of_atis(self):
+        server = self.start()
+        token, info = self.identity().split(";")[0], f";info=<{self.bank.x5u}>"
+
+        def headed(**changes):
+            header = {"alg": "ES256", "ppt": "shaken", "typ": "passport", "x5u": self.bank.x5u, **changes}
+            return jws(self.bank.key, present(header), claims_of(token)) + info
+
+        for identity, code, text in [
+                (".." + token.split(".")[2] + info, 438, "E4"), (self.identity(ppt="rcd", crn="Hi"), 438, "E5"),
+                (self.identity(ppt="div"), 438, "E5"), (self.identity(ppt="new"), 438, "E5"), (token, 436, "E6"),
+                *[(f"{token};info{rest}", 436, "E7") for rest in ("=<>", "=<x>", "=<https://a b>", "=<https://a")],
+                *[(headed(**{key: None}), 436, f'no "{key}"') for key in ("alg", "ppt", "typ", "x5u")],
+                (headed(x5u="https://example.com/"), 436, "E10"), (headed(typ="JWT"), 437, "E11"),
+                (headed(alg="none"), 437, "E12"), (headed() + ";alg=RS256", 437, "E12"),
+                (headed(ppt="new"), 438, "E13"), (self.identity(attest="D"), 438, "claim-invalid"),
+                (headed(crit=["x"]), 438, "crit"), (token[:-1] + "!" + info, 438, "identity-malformed")]:
+            answer = server.verify(identity).json["verificationResponse"]
+            self.assertEqual((answer.get("reasoncode"), answer["verstat"]), (code, UNJUDGED), (identity, answer))
+            self.assertIn(text, answer["reasondesc"])
+        self.assertEqual(server.verify(headed()).json["verificationResponse"], PASSED)
 
     def test_a_faulty_request_gets_its_error_document(self):
         server = self.start()
@@ -242,9 +296,9 @@ class VerificationTest(ApiTest):
         server = self.start_api("--trust", "root.pem", *web.flags, "--fetch-timeout", "5m", "--max-age", "5m")
         with ThreadPoolExecutor(20) as pool:
             try:
-                waiting = [pool.submit(server.verify, self.bank.identity(x5u=slow)) for _ in range(20)]
+                waiting = [pool.submit(server.verify, self.identity(x5u=slow)) for _ in range(20)]
                 wait_until(lambda: web.count("/slow.pem") and server.metrics()["stirca_http_connections"] > 20)
-                self.assertEqual(server.verify(self.bank.identity(x5u=quick)).json["verificationResponse"], PASSED)
+                self.assertEqual(server.verify(self.identity(x5u=quick)).json["verificationResponse"], PASSED)
                 self.assertFalse(any(call.done() for call in waiting))
             finally:
                 released.set()

@@ -6,7 +6,7 @@ import yaml
 
 from tests.support.pki import ORIG
 from tests.support.program import PROJECT
-from tests.support.servers import (BEARER, JSON, SIGNING, VERDICT, VERIFICATION, ApiTest, signing_request,
+from tests.support.servers import (BEARER, JSON, ORIGID, SIGNING, VERDICT, VERIFICATION, ApiTest, signing_request,
                                    verification_request)
 
 DOCUMENT = yaml.safe_load((PROJECT / "docs/openapi.yaml").read_text())
@@ -28,7 +28,7 @@ class OpenApiTest(ApiTest):
     def setUp(self):
         super().setUp()
         bank = self.add_credential("bank", ORIG)
-        self.identity = bank.identity(x5u=bank.x5u)
+        self.identity = bank.identity(x5u=bank.x5u, ppt="shaken", attest="A", origid=ORIGID)
         self.server = self.start("--max-body", 5000)
         self.seen = set()
 
@@ -62,6 +62,8 @@ class OpenApiTest(ApiTest):
         self.call("/health")
         self.call("/metrics")
         self.call("/metrics", headers={"Forwarded": "for=192.0.2.1"})
+        self.server = self.start("--metrics-token-file", "tokens.txt")
+        self.call("/metrics", headers={"Authorization": "no"})
         self.assertEqual(self.seen, {(path, status) for path, (_, operation) in OPERATIONS.items()
                                      for status in operation["responses"] if status != "default"})
 

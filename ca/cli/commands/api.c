@@ -33,6 +33,8 @@ static const struct flag flag_fetch_rcd = {"fetch-rcd", NULL, FLAG_OPTIONAL,
 struct serving {
     struct daemon daemon;
     struct api api;
+    struct fetcher *offline_fetcher;
+    struct keyring_sources sources;
     struct http_route routes[API_MOST_ROUTES];
 };
 
@@ -76,10 +78,13 @@ static bool read_signing_files(struct daemon *daemon, struct signing_files *file
            (folder == NULL || keyring_load(folder, &daemon->passwords.source, &files->keyring, warnings, error));
 }
 
-static bool rank(const struct verifier *verifier, struct keyring *keyring, struct strings *warnings,
-                 struct error *error)
+static bool rank(struct serving *serving, struct keyring *keyring, struct strings *warnings, struct error *error)
 {
-    return keyring == NULL || keyring_rank(keyring, verifier->trust, verifier->fetcher, time(NULL), warnings, error);
+    struct keyring *previous = (struct keyring *)current_get(&serving->api.keyring);
+    bool ok = keyring == NULL || keyring_rank(keyring, previous, &serving->sources, time(NULL), warnings, error);
+
+    cached_release((struct cached *)previous);
+    return ok;
 }
 
 /* Puts them into service if all went well, and lets go of them. */
@@ -100,10 +105,24 @@ static bool reload(void *context, struct strings *warnings, struct error *error)
     struct trust_files trust_files = trust_files_from_arguments(serving->daemon.arguments);
     struct signing_files files = {0};
     bool ok = read_signing_files(&serving->daemon, &files, warnings, error) &&
-              rank(&serving->api.verifier, files.keyring, warnings, error) &&
+              rank(serving, files.keyring, warnings, error) &&
               trust_reload(serving->api.verifier.trust, &trust_files, error);
 
     return finish_signing_files(&serving->api, &files, ok);
+}
+
+static void tick(void *context, int64_t now)
+{
+    struct serving *serving = context;
+    struct keyring *keyring = (struct keyring *)current_get(&serving->api.keyring);
+    struct strings warnings = {0};
+    struct error error;
+
+    if (keyring != NULL && !keyring_refresh(keyring, &serving->sources, now, &warnings, &error))
+        serving->api.log(error.message);
+    print_warnings(&warnings);
+    strings_free(&warnings);
+    cached_release((struct cached *)keyring);
 }
 
 static void write_metrics(void *context, struct buffer *out)
@@ -122,6 +141,17 @@ static bool read_verifier(const struct arguments *arguments, struct verifier *ve
            trust_from_arguments(arguments, &verifier->fetcher, &verifier->trust, error);
 }
 
+static bool open_sources(struct serving *serving, struct error *error)
+{
+    const struct verifier *verifier = &serving->api.verifier;
+    struct trust_options options = {.shaken = trust_get_options(verifier->trust).shaken};
+
+    serving->sources = (struct keyring_sources){.trust = verifier->trust, .fetcher = verifier->fetcher};
+    return fetcher_new(&(struct fetch_options){.offline = true}, &serving->offline_fetcher, error) &&
+           trust_new(options, &(struct trust_files){0}, serving->offline_fetcher, &serving->sources.offline_trust,
+                     error);
+}
+
 static void configure(const struct arguments *arguments, struct serving *serving)
 {
     struct daemon *daemon = &serving->daemon;
@@ -133,7 +163,8 @@ static void configure(const struct arguments *arguments, struct serving *serving
     serving->api = (struct api){.keyring = CURRENT_NONE, .tokens = CURRENT_NONE, .log = daemon->options.log};
     daemon->tls_files =
         (struct tls_files){chain, key != NULL ? key : chain, argument_value(arguments, &flag_client_ca)};
-    daemon->duties = (struct daemon_duties){.context = serving, .reload = reload, .write_metrics = write_metrics};
+    daemon->duties =
+        (struct daemon_duties){.context = serving, .reload = reload, .tick = tick, .write_metrics = write_metrics};
     daemon->options.address = address != NULL ? address : DEFAULT_ADDRESS;
     daemon->options.loopback_only = chain == NULL && !argument_given(arguments, &flag_no_tls);
     daemon->options.request_ids = true;
@@ -149,7 +180,7 @@ static bool load(const struct arguments *arguments, struct serving *serving, str
     struct strings warnings = {0};
     bool ok = read_signing_files(&serving->daemon, &files, &warnings, error) &&
               daemon_prepare(&serving->daemon, error) && read_verifier(arguments, &serving->api.verifier, error) &&
-              rank(&serving->api.verifier, files.keyring, &warnings, error);
+              open_sources(serving, error) && rank(serving, files.keyring, &warnings, error);
 
     print_warnings(&warnings);
     strings_free(&warnings);
@@ -171,6 +202,8 @@ static bool run(const struct arguments *arguments, struct error *error)
     daemon_stop(&serving.daemon);
     current_replace(&serving.api.keyring, NULL);
     current_replace(&serving.api.tokens, NULL);
+    trust_free(serving.sources.offline_trust);
+    fetcher_free(serving.offline_fetcher);
     trust_free(serving.api.verifier.trust);
     fetcher_free(serving.api.verifier.fetcher);
     daemon_free(&serving.daemon);
@@ -183,7 +216,8 @@ const struct command command_api = {
     .summary = "Sign and verify calls for a switch, over HTTP",
     .description =
         "With --credentials it answers POST /stir/v1/signing, and with --trust POST /stir/v1/verification, both as "
-        "ATIS-1000082 has them. POST /stirca/v1/verify takes a token or a SIP request and returns what `verify --json` "
+        "ATIS-1000082 has them. POST /stirca/v1/verify takes any type of token or a SIP request and returns what "
+        "`verify --json` "
         "does.\n"
         "It signs with the narrowest credential that covers the caller, for a client with a bearer token or a "
         "certificate. It holds no CA key. SIGHUP reloads the trust, the CRLs, the credentials, the tokens and the TLS "

@@ -93,10 +93,13 @@ static bool run(const struct arguments *arguments, struct error *error)
 const struct command command_serve = {
     .name = "serve",
     .topic = TOPIC_OPERATING,
-    .summary = "Serve chains, TN lists and CRLs over HTTPS",
+    .summary = "Serve chains, TN lists, CRLs, OCSP and ACME over HTTPS",
     .description =
         "It serves what was published and nothing else, and needs no CA key for that. What is issued or changed "
         "while it runs is there on the next request.\n"
+        "It signs a new CRL when one is due, for each issuer whose key it can open (--password-file). It answers OCSP "
+        "at /ocsp if stirca.conf turns that on, and ACME at /acme/ISSUER/directory for an issuer that `acme trust` has "
+        "opened, which needs that issuer's key.\n"
         "GET /health says whether the store answers, and /metrics is for Prometheus. SIGHUP reloads the TLS "
         "certificate.",
     .example = "stirca serve --dir ca --listen 127.0.0.1:8443",
