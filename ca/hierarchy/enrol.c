@@ -72,9 +72,15 @@ bool enrol_register(struct authority *authority, struct issuer *issuer, int64_t 
                     struct error *error)
 {
     struct issuer_row row = issuer->row;
+    struct issuer_row rival;
     struct audit_entry entry;
     char serial[SERIAL_TEXT_SIZE];
 
+    if (!issuers_find(authority->store, row.name, row.generation, &rival, error))
+        return false;
+    if (rival.id != 0)
+        return fail(error, REASON_USAGE, "issuer \"%s\" already exists: another command has just added it",
+                    issuer->label);
     row.certificate_id = certificate_id;
     if (!issuers_add(authority->store, &row, error) || !issuer_open_row(authority, &row, issuer, error) ||
         !audit_begin(authority, "issuer", now, &entry, error))

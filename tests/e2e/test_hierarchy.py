@@ -1,4 +1,6 @@
 """Renewal, an offline root, rollover, and CAs that begin from someone else's certificate."""
+from concurrent.futures import ThreadPoolExecutor
+
 from tests.support.ca import CARRIER_NUMBERS, CaTest
 
 BANK = ("--tn", "12025550100..12025550149")
@@ -113,6 +115,16 @@ class OwnHierarchy(CaTest):
         self.assert_fails("issuer-unfit", "revoked", *self.delegate_words("bank", *BANK))
         self.stirca("issuer", "rollover", "carrier", "--dir", "ca", "--no-password")
         self.assertEqual(self.delegate("bank", *BANK)["issuer_generation"], 2)
+
+    def test_of_racing_commands_one_adds_the_issuer_and_the_others_leave_no_key(self):
+        self.init()
+        words = "issuer", "add", "second", "--dir", "ca", "--no-password"
+        with ThreadPoolExecutor(6) as pool:
+            results = list(pool.map(lambda _: self.json(*words, status=None), range(6)))
+        self.assertEqual(["already exists" in result.get("message", "") or "File exists" in result.get("message", "")
+                          for result in results].count(True), 5, results)
+        self.assertEqual(len(list(self.folder.glob("ca/keys/second*"))), 1)
+        self.issue("sp", "--spc", "123A", "--issuer", "second")
 
     def test_the_root_rolls_over(self):
         self.init()
