@@ -92,6 +92,17 @@ class StoreTest(AuditTest):
         self.assert_intact("--dir", "ca", "log.jsonl")
         self.assertEqual(self.json("audit", "report", "--dir", "ca")["findings"], [])
 
+    def test_a_restored_ca_agrees_with_its_own_log_and_is_a_fork_of_the_old_one(self):
+        self.init_with_carrier()
+        self.stirca("backup", "--dir", "ca", "--out", "backup")
+        self.delegate_brand("bank", "--tn", "12025550100", "--by-reference")
+        self.stirca("tnlist", "add", "bank.pem", "--dir", "ca", "--tn", "12025550300")
+        self.revoke("bank.pem")
+        self.export()
+        self.stirca("restore", "backup", "--dir", "restored", "--audit-export", "log.jsonl")
+        self.assertEqual(self.json("audit", "report", "--dir", "restored")["findings"], [])
+        self.assert_broken("rolled back", "--dir", "restored", "--earlier", "log.jsonl")
+
     def test_a_rewritten_log_fails_at_its_checkpoint_and_gets_no_other(self):
         self.init()
         sealed = self.json("audit", "checkpoint", "--dir", "ca")["entries"]
