@@ -28,6 +28,11 @@ bool ledger_expect(struct ledger *ledger, const struct logged *entry, const stru
     return table_put(&ledger->facts, fact->thing, entry->head.sequence, fact->state, error);
 }
 
+void ledger_withdraw(struct ledger *ledger, const struct fact *fact)
+{
+    table_remove(&ledger->facts, fact->thing);
+}
+
 bool ledger_observe(struct ledger *ledger, const struct fact *fact, struct error *error)
 {
     struct note *expected = table_find(&ledger->facts, fact->thing);
@@ -57,4 +62,6 @@ void ledger_free(struct ledger *ledger)
 {
     table_free(&ledger->facts);
     spc_map_free(&ledger->inventory);
+    spc_map_free(&ledger->lately_added);
+    spc_map_free(&ledger->lately_removed);
 }

@@ -1,9 +1,11 @@
 /* Certificates, their revocations, and barred keys. */
 #include <inttypes.h>
+#include <stdlib.h>
 #include <string.h>
 
 #include "ca/audit/ledger.h"
 #include "ca/store/census.h"
+#include "ca/store/revocations.h"
 #include "policy/x509/crl.h"
 #include "tnlist/base/timestamp.h"
 
@@ -49,20 +51,6 @@ static bool check_content(const struct logged *entry, const struct certificate *
     return check_columns(record, columns, COUNT_OF(columns), error);
 }
 
-static bool identify_terms(const struct logged *entry, const struct certificate *certificate,
-                           char terms_id[SHA256_TEXT_SIZE], struct error *error)
-{
-    struct buffer terms = {0};
-
-    buffer_append_text(&terms, logged_text(entry, "kind"));
-    if (!constraints_are_empty(&certificate->constraints))
-        constraints_encode(&certificate->constraints, &terms);
-
-    bool ok = buffer_check(&terms, error) && crypto_sha256_text(buffer_bytes(&terms), terms_id, error);
-    buffer_free(&terms);
-    return ok;
-}
-
 static bool find_record(struct store *store, const char *serial, struct record *record, struct error *error)
 {
     return records_find(store, serial, record, error) ||
@@ -78,7 +66,7 @@ static bool check_issued(struct store *store, const struct logged *entry, const 
     char label[ISSUER_LABEL_SIZE];
     char terms_id[SHA256_TEXT_SIZE];
 
-    if (!identify_terms(entry, certificate, terms_id, error) ||
+    if (!record_terms_id(record->kind, &certificate->constraints, terms_id, error) ||
         !issuers_find_by_certificate(store, is_self_signed ? record->id : record->parent_id, &issuer, error))
         return false;
 
@@ -165,11 +153,54 @@ static bool follow_import(struct ledger *ledger, const struct logged *entry, str
     return ok && ledger_expect(ledger, entry, &fact, error);
 }
 
-static const struct fact *state_revocation(struct fact *fact, const char *serial, const char *reason, const char *time)
+/* `import_id` is 0 for a serial of our own. */
+static void name_revocation(struct fact *fact, const char *serial, int64_t import_id)
 {
-    fact_name(fact, "the revocation of certificate %s", serial);
-    fact_describe(fact, "%s at %s", reason != NULL ? reason : "an unknown reason", time);
-    return fact;
+    if (import_id != 0)
+        fact_name(fact, "the revocation of imported certificate %s (record %" PRId64 ")", serial, import_id);
+    else
+        fact_name(fact, "the revocation of certificate %s", serial);
+}
+
+/* The issuer counts because nothing else ties a serial without its certificate to a CRL. */
+static void describe_revocation(struct fact *fact, const char *reason, const char *time, const char *issuer)
+{
+    fact_describe(fact, "%s at %s%s%s", reason != NULL ? reason : "an unknown reason", time,
+                  *issuer != '\0' ? " under issuer " : "", issuer);
+}
+
+static const struct note *state_logged_revocation(const struct ledger *ledger, const struct logged *entry,
+                                                  int64_t import_id, struct fact *fact)
+{
+    name_revocation(fact, logged_text(entry, "serial"), import_id);
+    describe_revocation(fact, logged_text(entry, "reason"), logged_text(entry, "revoked_at"),
+                        logged_text(entry, "issuer"));
+    return table_find(&ledger->facts, fact->thing);
+}
+
+/*
+ * Another CA's certificate has a record for each path that it was imported in, and each record gets an entry. So an
+ * entry is about the first that is not yet revoked, or else the first for which it is news.
+ */
+static bool follow_revocation(struct ledger *ledger, const struct logged *entry, struct error *error)
+{
+    struct record_ids copies = {0};
+    struct fact fact;
+    int64_t chosen = 0;
+    bool ok = revocations_find_imported(ledger->store, logged_text(entry, "key_id"), logged_text(entry, "serial"),
+                                        &copies, error);
+
+    for (size_t i = 0, best = 0; ok && i < copies.count && copies.items[i] <= ledger->last_import_id; i++) {
+        const struct note *before = state_logged_revocation(ledger, entry, copies.items[i], &fact);
+        size_t fit = before == NULL ? 3 : strcmp(before->text, fact.state) != 0 ? 2 : 1;
+        if (fit > best) {
+            best = fit;
+            chosen = copies.items[i];
+        }
+    }
+    free(copies.items);
+    state_logged_revocation(ledger, entry, chosen, &fact);
+    return ok && ledger_expect(ledger, entry, &fact, error);
 }
 
 static const struct fact *state_bar(struct fact *fact, const char *key_id)
@@ -187,10 +218,7 @@ bool ledger_follow_certificates(struct ledger *ledger, const struct logged *entr
     if (logged_is(entry, "import"))
         return follow_import(ledger, entry, error);
     if (logged_is(entry, "revoke"))
-        return ledger_expect(ledger, entry,
-                             state_revocation(&fact, logged_text(entry, "serial"), logged_text(entry, "reason"),
-                                              logged_text(entry, "revoked_at")),
-                             error);
+        return follow_revocation(ledger, entry, error);
     return !logged_is(entry, "compromise") ||
            ledger_expect(ledger, entry, state_bar(&fact, logged_text(entry, "key_id")), error);
 }
@@ -199,6 +227,7 @@ static bool observe_record(void *ledger, const struct record *record, struct err
 {
     struct fact fact;
     char time[TIMESTAMP_TEXT_SIZE];
+    char label[ISSUER_LABEL_SIZE];
     bool is_pending = record->der.size == 0 && record->list_id == 0 && record->not_after == 0;
 
     if (record->imported)
@@ -207,12 +236,13 @@ static bool observe_record(void *ledger, const struct record *record, struct err
         fact_name(&fact, "certificate %s", record->serial);
     if (!is_pending && !ledger_observe(ledger, &fact, error))
         return false;
-    return record->revoked_at == 0 ||
-           ledger_observe(ledger,
-                          state_revocation(&fact, record->serial,
-                                           crl_reason_name((enum crl_reason)record->revocation_reason),
-                                           timestamp_format(record->revoked_at, time)),
-                          error);
+    if (record->revoked_at == 0)
+        return true;
+    name_revocation(&fact, record->serial, record->imported ? record->id : 0);
+    describe_revocation(
+        &fact, crl_reason_name((enum crl_reason)record->revocation_reason), timestamp_format(record->revoked_at, time),
+        record->issuer_id != 0 ? issuer_label(record->issuer_name, record->issuer_generation, label) : "");
+    return ledger_observe(ledger, &fact, error);
 }
 
 static bool observe_bar(void *ledger, const struct census_row *row, struct error *error)

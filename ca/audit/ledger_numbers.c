@@ -88,21 +88,60 @@ static bool expect_change(struct ledger *ledger, const struct logged *entry, con
     return ok;
 }
 
+static bool amend(struct tn_set *numbers, const struct tn_set *removed, const struct tn_set *added, struct error *error)
+{
+    struct tn_set kept = {0};
+    bool ok = tn_set_subtract(numbers, removed, &kept, error);
+
+    tn_set_free(numbers);
+    ok = ok && tn_set_union(&kept, added, numbers, error);
+    tn_set_free(&kept);
+    return ok;
+}
+
+/* An SPC's numbers, and the sum of the changes that they do not have yet. */
+struct backlog {
+    struct tn_set *numbers;
+    struct tn_set *added;
+    struct tn_set *removed;
+};
+
+static bool find_backlog(struct ledger *ledger, const char *spc, struct backlog *backlog, struct error *error)
+{
+    return spc_map_entry(&ledger->inventory, bytes_of(spc), &backlog->numbers, error) &&
+           spc_map_entry(&ledger->lately_added, bytes_of(spc), &backlog->added, error) &&
+           spc_map_entry(&ledger->lately_removed, bytes_of(spc), &backlog->removed, error);
+}
+
+static bool clear_backlog(const struct backlog *backlog, struct error *error)
+{
+    bool ok = amend(backlog->numbers, backlog->removed, backlog->added, error);
+
+    tn_set_free(backlog->added);
+    tn_set_free(backlog->removed);
+    return ok;
+}
+
+/* So that a small change to a large inventory costs the square root of its size, and not all of it. */
+static bool is_due(const struct backlog *backlog)
+{
+    uint64_t count = backlog->added->count + backlog->removed->count;
+
+    return count * count > backlog->numbers->count;
+}
+
 static bool follow_inventory(struct ledger *ledger, const struct logged *entry, struct error *error)
 {
     struct tn_list added = {0};
     struct tn_list removed = {0};
-    struct tn_set kept = {0};
-    struct tn_set *numbers;
+    struct backlog backlog;
     bool ok = logged_list(entry, "added", ledger->store, &added, error) &&
               logged_list(entry, "removed", ledger->store, &removed, error) &&
-              spc_map_entry(&ledger->inventory, bytes_of(logged_text(entry, "spc")), &numbers, error) &&
-              tn_set_subtract(numbers, &removed.numbers, &kept, error);
+              find_backlog(ledger, logged_text(entry, "spc"), &backlog, error) &&
+              amend(backlog.added, &removed.numbers, &added.numbers, error) &&
+              amend(backlog.removed, &(struct tn_set){0}, &removed.numbers, error) &&
+              (!is_due(&backlog) || clear_backlog(&backlog, error));
 
-    if (ok)
-        tn_set_free(numbers);
-    ok = ok && tn_set_union(&kept, &added.numbers, numbers, error);
-    tn_set_free(&kept);
     tn_list_free(&added);
     tn_list_free(&removed);
     return ok;
@@ -213,11 +252,15 @@ static bool check_within(const struct spc_map *map, const char *name, const stru
     return ok;
 }
 
-static bool compare_inventory(const struct ledger *ledger, struct error *error)
+static bool compare_inventory(struct ledger *ledger, struct error *error)
 {
     struct spc_map stored = {0};
     bool ok = census_each(ledger->store, CENSUS_INVENTORY, collect_inventory, &stored, error);
 
+    for (size_t i = 0; ok && i < ledger->inventory.count; i++) {
+        struct backlog backlog;
+        ok = find_backlog(ledger, ledger->inventory.entries[i].spc, &backlog, error) && clear_backlog(&backlog, error);
+    }
     spc_map_normalize(&stored);
     ok = ok && check_within(&stored, "store", &ledger->inventory, "log", error) &&
          check_within(&ledger->inventory, "log", &stored, "store", error);

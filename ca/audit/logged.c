@@ -52,6 +52,11 @@ int64_t logged_integer(const struct logged *entry, const char *key)
     return json_object_get_int64(json_member(entry->json, key, json_type_int));
 }
 
+bool logged_boolean(const struct logged *entry, const char *key)
+{
+    return json_object_get_boolean(json_member(entry->json, key, json_type_boolean));
+}
+
 bool logged_certificate(const struct logged *entry, struct certificate *certificate, struct error *error)
 {
     struct buffer der = {0};

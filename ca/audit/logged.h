@@ -23,9 +23,10 @@ void logged_free(struct logged *entry);
 
 bool logged_is(const struct logged *entry, const char *action);
 
-/* A member that is missing, or has another type, reads as "" or 0. */
+/* A member that is missing, or has another type, reads as "", 0 or false. */
 const char *logged_text(const struct logged *entry, const char *key);
 int64_t logged_integer(const struct logged *entry, const char *key);
+bool logged_boolean(const struct logged *entry, const char *key);
 
 /* Parses its "certificate". The caller frees that even on failure. */
 MUST_CHECK bool logged_certificate(const struct logged *entry, struct certificate *certificate, struct error *error);

@@ -18,7 +18,7 @@ static bool follow(void *context, const struct logged *entry, struct error *erro
 
     if (work->disagreement.reason == REASON_NONE &&
         !(ledger_follow_certificates(ledger, entry, error) && ledger_follow_issuers(ledger, entry, error) &&
-          ledger_follow_numbers(ledger, entry, error))) {
+          ledger_follow_numbers(ledger, entry, error) && ledger_follow_acme(ledger, entry, error))) {
         if (error->reason != REASON_LOG_BROKEN)
             return false;
         error_set(&work->disagreement, error->reason, "entry %" PRId64 ": %s", entry->head.sequence, error->message);
@@ -47,8 +47,8 @@ bool audit_reconcile(struct audit_reader *reader, struct store *store, struct er
         ok = false;
     }
     ok = ok && ledger_compare_certificates(&work.ledger, error) && ledger_compare_issuers(&work.ledger, error) &&
-         ledger_compare_numbers(&work.ledger, error) && ledger_close(&work.ledger, error) &&
-         census_each(store, CENSUS_ATTACHMENTS, check_named, reader, error);
+         ledger_compare_numbers(&work.ledger, error) && ledger_compare_acme(&work.ledger, error) &&
+         ledger_close(&work.ledger, error) && census_each(store, CENSUS_ATTACHMENTS, check_named, reader, error);
     ledger_free(&work.ledger);
     return ok;
 }

@@ -47,6 +47,18 @@ bool table_put(struct table *table, const char *key, int64_t number, const char 
     return note->text != NULL || fail_memory(error);
 }
 
+void table_remove(struct table *table, const char *key)
+{
+    struct note *note = table_find(table, key);
+
+    if (note == NULL)
+        return;
+    tdelete(note, &table->root, compare);
+    table->count--;
+    free(note->text);
+    free(note);
+}
+
 struct walk {
     note_visitor *visit;
     void *context;

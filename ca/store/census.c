@@ -27,6 +27,10 @@ static const char *const selections[CENSUS_TABLE_COUNT] = {
         " SELECT list_id FROM list_spcs WHERE " IS_STRAY " OR spc = ''"
         " UNION ALL SELECT list_id FROM list_ranges WHERE " IS_STRAY " OR first_number > last_number"
         "  OR span NOT BETWEEN 0 AND 13 OR (last_number - first_number) >> CAST(4 * span AS INT) <> 0) e",
+    [CENSUS_ACME_ANCHORS] = "SELECT issuer_name, der, 0, 0, 0, 0 FROM acme_anchors",
+    [CENSUS_ACME_DIRECTORIES] =
+        "SELECT issuer_name, token_authority, requires_binding, ends_with_token, 0, 0 FROM acme_directories",
+    [CENSUS_ACME_TERMS] = "SELECT issuer_name, holder, 0, 0, 0, 0 FROM acme_terms",
 };
 /* clang-format on */
 

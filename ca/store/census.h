@@ -18,6 +18,11 @@ enum census_table {
     CENSUS_LIST_VERSIONS, /* name, version, number (its time) */
     CENSUS_LIST_CHANGES,  /* name, version, number (1 added, 0 removed), text (an SPC) or range; by list and version */
     CENSUS_STRAY_ENTRIES, /* name: list entries that belong to no version, or that a search by number would miss */
+
+    /* The name is an issuer's. */
+    CENSUS_ACME_ANCHORS,     /* name, text (the DER) */
+    CENSUS_ACME_DIRECTORIES, /* name, text (token_authority), version (requires_binding), number (ends_with_token) */
+    CENSUS_ACME_TERMS,       /* name, text (the holder) */
     CENSUS_TABLE_COUNT
 };
 

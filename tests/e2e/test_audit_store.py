@@ -1,6 +1,7 @@
 """A store must hold exactly what its log says."""
 import shutil
 
+from tests.support import pki
 from tests.support.auditing import AuditTest, digest, rechain
 
 BANK = " WHERE holder = 'Example bank' AND renews_id IS NULL"
@@ -52,8 +53,26 @@ EDITS = [
     ("DELETE FROM inventory", "the log has 13125550000..13125550999, and the store does not"),
 ]
 
+ACME_EDITS = [
+    ("INSERT INTO acme_anchors SELECT 'main', sha256, der FROM acme_anchors", "of issuer main, and no entry"),
+    ("UPDATE acme_anchors SET der = (SELECT der FROM certificates LIMIT 1)", "the store has token authority"),
+    ("DELETE FROM acme_anchors", "the store lacks token authority"),
+    ("UPDATE acme_directories SET requires_binding = 1 - requires_binding", "about the ACME settings"),
+    ("UPDATE acme_terms SET claim_constraints = x''", "about the ACME claim constraints"),
+    ("UPDATE acme_terms SET holder = 'x' WHERE holder = ''", 'for holder "x", and no entry'),
+    ("DELETE FROM acme_terms", "the store lacks the ACME claim constraints"),
+]
+
 
 class StoreTest(AuditTest):
+    def assert_edits_found(self, edits, dir="ca"):
+        self.assert_intact("--dir", dir)
+        for statement, text in edits:
+            with self.subTest(statement):
+                shutil.copytree(self.folder / dir, self.folder / "edited", dirs_exist_ok=True)
+                self.sql(statement, dir="edited")
+                self.assert_broken(text, "--dir", "edited")
+
     def test_every_edit_of_the_store_is_found(self):
         self.init_with_carrier()
         self.delegate_brand("bank", "--tn", "12025550100..12025550149", "--by-reference")
@@ -65,12 +84,46 @@ class StoreTest(AuditTest):
                     "--tn", "13125550000..13125550999")
         self.delegate("shop", "--tn", "12025550200")
         self.revoke("shop.pem", reason="keyCompromise")
-        self.assert_intact("--dir", "ca")
-        for statement, text in EDITS:
-            with self.subTest(statement):
-                shutil.copytree(self.folder / "ca", self.folder / "edited", dirs_exist_ok=True)
-                self.sql(statement, dir="edited")
-                self.assert_broken(text, "--dir", "edited")
+        self.assert_edits_found(EDITS)
+
+    def test_who_may_order_by_acme_is_what_the_log_says(self):
+        self.init_with_carrier()
+        carrier = "--dir", "ca", "--issuer", "carrier"
+        for name in "kept", "withdrawn":
+            self.stirca("acme", "trust", self.write(f"{name}.pem", pki.Certificate(name, ca=True).pem), *carrier)
+        for verb, name in ("distrust", "withdrawn.pem"), ("distrust", "kept.pem"), ("trust", "kept.pem"):
+            self.stirca("acme", verb, name, *carrier)
+        for holder in [], ["--holder", "Example bank"]:
+            self.stirca("acme", "constrain", "--must-exclude", "attest", *holder, *carrier)
+        self.assert_edits_found(ACME_EDITS)
+
+    def test_revocations_of_what_others_signed_are_what_the_log_says(self):
+        self.init_with_carrier()
+        self.add_issuer("second", "--tn", "13125550100")
+        self.delegate("bank", "--tn", "12025550100")
+        self.init("--chain", "carrier.pem", "--key", "ca/keys/carrier.key", dir="own")
+        self.stirca("issuer", "import", "second", "--dir", "own", "--chain", "second.pem",
+                    "--key", "ca/keys/second.key", "--no-password")
+        self.write("main.pem", b"-----BEGIN" + self.read("second.pem").split(b"-----BEGIN")[2])
+        for name, reason in ("bank.pem", "superseded"), ("main.pem", "superseded"), ("main.pem", "cACompromise"):
+            self.stirca("revoke", name, "--dir", "own", "--reason", reason)
+        copies = self.sql("SELECT id FROM certificates WHERE imported AND revoked_at", dir="own")
+        self.assertEqual(len(copies), 2)
+        self.assert_edits_found([
+            ("UPDATE certificates SET issuer_id = 2 WHERE der IS NULL", "under issuer second"),
+            *((f"UPDATE certificates SET revoked_at = NULL WHERE id = {id}", "lacks the revocation of imported")
+              for (id,) in copies)], dir="own")
+
+    def test_small_changes_to_a_large_inventory_add_up(self):
+        self.init()
+        numbers = set(range(13125550000, 13125550200, 2))
+        for change in set(), {13125550002}, {13125550001, 13125550002}, {13125550001}, {13125550100, 13125550500}:
+            numbers ^= change
+            self.stirca("inventory", "load", "--dir", "ca", "--spc", "123A", "--replace",
+                        "--tn-file", self.write("numbers.txt", "".join(f"{number}\n" for number in numbers)))
+        self.assert_edits_found([("DELETE FROM inventory WHERE last_number = 113125550500", "the log has 13125550500"),
+                                 ("INSERT INTO inventory VALUES ('123A', 113125550100, 113125550100)",
+                                  "the store has 13125550100")])
 
     def test_a_pending_serial_is_no_disagreement(self):
         self.init()
