@@ -39,29 +39,37 @@ static bool add_vetted(struct vetted_list *list, const struct report_certificate
     return vetted->url != NULL || fail_memory(error);
 }
 
-/* A renewal keeps the brands, and the leave to share numbers, of the certificate that it renews. */
+/* A renewal keeps the brands of the certificate that it renews. */
 static bool learn(void *context, const struct logged *entry, struct error *error)
 {
     const struct learning *learning = context;
     struct json_object *brands = json_member(entry->json, "brands", json_type_array);
-    const struct report_certificate *named =
+    struct report_certificate *named =
         logged_is(entry, "issue")    ? report_find(learning->report, logged_text(entry, "serial"))
         : logged_is(entry, "tnlist") ? report_find(learning->report, logged_text(entry, "list"))
                                      : NULL;
     bool ok = true;
 
-    if (named == NULL || named->heir == NULL || entry->time > learning->report->at)
+    if (named == NULL || entry->time > learning->report->at)
         return true;
-    if (json_object_get_boolean(json_member(entry->json, "allow_overlap", json_type_boolean)))
-        for (struct report_certificate *member = named->heir; member != NULL && !member->shares;
-             member = member->renews)
-            member->shares = true;
-    for (size_t i = 0; ok && i < json_length(brands); i++) {
+    named->shares |= logged_boolean(entry, "allow_overlap");
+    for (size_t i = 0; ok && named->heir != NULL && i < json_length(brands); i++) {
         struct json_object *contents = json_member(json_item(brands, i), "content", json_type_array);
         for (size_t j = 0; ok && j < json_length(contents); j++)
             ok = add_vetted(learning->vetted, named->heir, json_item(contents, j), error);
     }
     return ok;
+}
+
+/* A certificate and all its renewals have one TN list, so leave to share it that one of them got holds for each. */
+static void spread_leave_to_share(const struct report *report)
+{
+    for (size_t i = report->certificate_count; i-- > 0;)
+        if (report->certificates[i]->renews != NULL)
+            report->certificates[i]->renews->shares |= report->certificates[i]->shares;
+    for (size_t i = 0; i < report->certificate_count; i++)
+        if (report->certificates[i]->renews != NULL)
+            report->certificates[i]->shares = report->certificates[i]->renews->shares;
 }
 
 bool check_log(struct report *report, struct store *store, const struct report_options *options,
@@ -74,6 +82,7 @@ bool check_log(struct report *report, struct store *store, const struct report_o
         audit_reconcile(&reader, store, error) ||
         (error->reason == REASON_LOG_BROKEN && report_add(report, &rule_broken, NULL, error, "%s", error->message));
 
+    spread_leave_to_share(report);
     report->log_head = reader.head;
     report->sealed_sequence = reader.sealed_sequence;
     report->sealed_at = reader.sealed_at;

@@ -104,6 +104,12 @@ static int compare_urgency(const void *one, const void *other)
     return (left->id > right->id) - (left->id < right->id);
 }
 
+static const char *status_of(const struct report_certificate *certificate)
+{
+    return certificate->status == STATUS_VALID && !certificate->is_live ? "path not valid"
+                                                                        : record_status_names[certificate->status];
+}
+
 static void write_certificates(const struct report *report, struct buffer *out)
 {
     size_t count = report->certificate_count;
@@ -126,7 +132,7 @@ static void write_certificates(const struct report *report, struct buffer *out)
              "<tr><td><bdi>%s</bdi><br><code class=whole>%s</code><td class=whole>%s<td class=whole>%s"
              "<td class=whole>%s<td class=whole>%s<td><code>%s</code>\n",
              sorted[i]->holder, sorted[i]->serial, report_issuer_of(sorted[i]), certificate_kind_names[sorted[i]->kind],
-             record_status_names[sorted[i]->status], phrase_date(sorted[i]->not_after, date), sorted[i]->summary);
+             status_of(sorted[i]), phrase_date(sorted[i]->not_after, date), sorted[i]->summary);
     html(out, "</table>\n");
     free(sorted);
 }

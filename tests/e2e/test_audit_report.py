@@ -60,6 +60,22 @@ class ReportTest(AuditTest):
         self.assertEqual(self.findings(check="overlaps"), [("number-held-twice", "Example shop")])
         self.assertEqual(self.findings(check="log"), [("log-broken", None)])
 
+    def test_leave_to_share_a_served_list_holds_for_every_renewal(self):
+        self.init_with_carrier()
+        self.delegate("bank", "--tn", "12025550100")
+        self.delegate("agent", "--tn", "12025550200", "--by-reference")
+        for name in "second.pem", "third.pem":
+            self.stirca("renew", "agent.pem", "--dir", "ca", "--out", name)
+        self.stirca("tnlist", "add", "agent.pem", "--dir", "ca", "--tn", "12025550100", "--allow-overlap")
+        self.assertEqual([note["rule"] for note in self.report()["notes"]], ["number-shared"] * 3)
+
+    def test_the_page_shows_what_fell_with_its_issuer(self):
+        self.init_with_carrier()
+        self.delegate("bank", "--tn", "12025550100")
+        self.revoke("carrier.pem")
+        texts = Page(self.stirca("audit", "report", "--dir", "ca", "--format", "html").out).texts
+        self.assertEqual(texts.count("path not valid"), 1)
+
     def test_a_scope_beyond_a_served_list_is_a_finding(self):
         self.init_with_carrier("--by-reference")
         self.delegate("bank", "--tn", "12025550100")

@@ -70,8 +70,9 @@ static void write_allocation(const struct report_issuer *issuer, struct buffer *
     char numbers[3][TN_TEXT_SIZE];
 
     html(out, "<figure><h3>%s <small>%s</small></h3>\n", issuer->row.name, phrase_allocation(allocation, phrase));
-    html(out, "<svg viewBox=\"0 0 %zu 100\" preserveAspectRatio=none role=img aria-label=\"The numbers of issuer %s\">",
-         allocation->slice_count, issuer->row.name);
+    html(out,
+         "<svg viewBox=\"0 0 %.2f 100\" preserveAspectRatio=none role=img aria-label=\"The numbers of issuer %s\">",
+         (double)allocation->slice_count - 1 + COLUMN_WIDTH, issuer->row.name);
     for (size_t i = 0; i < allocation->slice_count; i++)
         write_slice(&allocation->slices[i], i, out);
     html(out, "</svg>\n<div class=axis><code>%s</code><code>%s</code><code>%s</code></div>",
