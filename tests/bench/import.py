@@ -8,7 +8,7 @@ from pathlib import Path
 from tests.support.program import STIRCA
 
 MILLION = 1_000_000
-RUNS = 3
+RUNS = 2
 
 
 def write_numbers(path, count):

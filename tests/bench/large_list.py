@@ -9,7 +9,7 @@ from tests.support.web import TN_LIST, WebServer
 
 FIRST = 12020000000
 NUMBERS = 10_000_000
-CALLS = 20_000
+CALLS = 10_000
 TURN = 50
 
 
