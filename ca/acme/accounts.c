@@ -191,7 +191,7 @@ static bool find_or_create(struct exchange *exchange, void *context, struct erro
         return false;
     exchange_act_as_account(exchange);
     if (account->is_deactivated)
-        return refuse(exchange, PROBLEM_UNAUTHORIZED, error,
+        return refuse(exchange, PROBLEM_DEACTIVATED, error,
                       "the account of this key is deactivated (RFC 8555 section 7.3.6); use a new key");
     if (account->id[0] != '\0')
         return true;

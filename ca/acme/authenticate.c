@@ -103,7 +103,7 @@ bool acme_authenticate(struct exchange *exchange, unsigned int signers, const ch
         !spend_nonce(exchange, error))
         return false;
     if (exchange->account.is_deactivated)
-        return refuse(exchange, PROBLEM_UNAUTHORIZED, error, "the account is deactivated (RFC 8555 section 7.3.6)");
+        return refuse(exchange, PROBLEM_DEACTIVATED, error, "the account is deactivated (RFC 8555 section 7.3.6)");
     return exchange->message.payload.size == 0 || jws_read_claims(&exchange->message, &exchange->payload, error) ||
            refuse_as(exchange, PROBLEM_MALFORMED, error);
 }

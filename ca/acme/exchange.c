@@ -21,6 +21,7 @@ static const struct {
     [PROBLEM_BAD_KEY] = {TYPE("badPublicKey"), MHD_HTTP_BAD_REQUEST, REASON_KEY_UNFIT},
     [PROBLEM_KEY_IN_USE] = {TYPE("malformed"), MHD_HTTP_CONFLICT, REASON_KEY_UNFIT},
     [PROBLEM_UNAUTHORIZED] = {TYPE("unauthorized"), MHD_HTTP_FORBIDDEN, REASON_POLICY_FORBIDS},
+    [PROBLEM_DEACTIVATED] = {TYPE("unauthorized"), MHD_HTTP_UNAUTHORIZED, REASON_POLICY_FORBIDS},
     [PROBLEM_NO_ACCOUNT] = {TYPE("accountDoesNotExist"), MHD_HTTP_BAD_REQUEST, REASON_NOT_FOUND},
     [PROBLEM_BINDING_REQUIRED] = {TYPE("externalAccountRequired"), MHD_HTTP_BAD_REQUEST, REASON_POLICY_FORBIDS},
     [PROBLEM_INVALID_CONTACT] = {TYPE("invalidContact"), MHD_HTTP_BAD_REQUEST, REASON_REQUEST_INVALID},
@@ -121,7 +122,7 @@ bool exchange_refresh(struct exchange *exchange, struct error *error)
     if (!acme_accounts_find(exchange->authority.store, account->issuer_name, account->id, account, error))
         return false;
     if (account->is_deactivated || strcmp(thumbprint, account->jwk.thumbprint) != 0)
-        return refuse(exchange, PROBLEM_UNAUTHORIZED, error,
+        return refuse(exchange, account->is_deactivated ? PROBLEM_DEACTIVATED : PROBLEM_UNAUTHORIZED, error,
                       "the account was closed, or its key changed, during the request (RFC 8555 section 7.3.6)");
     return exchange->order.id[0] == '\0' || refresh_order(exchange, error);
 }

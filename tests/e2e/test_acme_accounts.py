@@ -162,8 +162,8 @@ class Accounts(AcmeTest):
         self.open()
         order = self.client.ready()
         self.acme("deactivate", fingerprint(canonical(jwk(self.client.key))))
-        self.assert_problem(self.client.post(order["url"]), 403, "unauthorized", "deactivated")
-        self.assert_problem(Client(self, self.client.key).register(), 403, "unauthorized", "deactivated")
+        self.assert_problem(self.client.post(order["url"]), 401, "unauthorized", "deactivated")
+        self.assert_problem(Client(self, self.client.key).register(), 401, "unauthorized", "deactivated")
         self.assert_fails("not-found", "no account", *self.acme_words("deactivate", "nobody"), status=2)
 
 
