@@ -247,7 +247,7 @@ static bool check_outcome(const struct transfer *transfer, CURLcode outcome, str
 static bool perform(struct transfer *transfer, struct error *error)
 {
     if (transfer->transport->options.offline)
-        return fail(error, REASON_FETCH_REFUSED, "--offline forbids fetching; give a copy with --resource URL=FILE");
+        return fail(error, REASON_FETCH_REFUSED, URL_OFFLINE_REFUSAL);
     if (!prepare(transfer))
         return fail(error, REASON_OUT_OF_MEMORY, "libcurl could not be set up");
 

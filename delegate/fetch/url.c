@@ -95,6 +95,9 @@ bool url_check(const char *text, enum fetch_kind kind, const struct fetch_option
 
     /* A name is judged by its address, once that is known. Only the proxy ever knows it. */
     const char *purpose = options->proxy != NULL && host_is_localhost(url->host) ? "loopback" : host_purpose(url->host);
+    if (purpose != NULL && options->offline)
+        return refuse(error, URL_OFFLINE_REFUSAL " (%.255s is also at a special-purpose address: %s, RFC 6890)",
+                      url->host, purpose);
     if (purpose != NULL)
         url_refuse_host(url, purpose, error);
     return purpose == NULL;

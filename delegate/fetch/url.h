@@ -5,6 +5,8 @@
 
 #include "delegate/fetch/options.h"
 
+#define URL_OFFLINE_REFUSAL "--offline forbids fetching; give a copy with --resource URL=FILE"
+
 #define LIMIT_URL_SIZE 8000 /* RFC 9110 section 4.1 */
 
 /* Start from {0}. libcurl is given `parsed`, so that what it fetches is what was judged. */

@@ -1,4 +1,6 @@
 /* The guard as pure functions: nothing here opens a socket. */
+#include <string.h>
+
 #include "delegate/fetch/address.h"
 #include "delegate/fetch/url.h"
 #include "tests/support/test.h"
@@ -67,6 +69,14 @@ START_TEST(every_spelling_of_loopback_is_refused)
 }
 END_TEST
 
+START_TEST(offline_no_host_is_worth_allowing)
+{
+    assert_fails(check("http://127.0.0.1/a.crl", FETCH_CRL, (struct fetch_options){.offline = true}),
+                 REASON_FETCH_REFUSED, "--offline forbids");
+    assert_that(strstr(error.message, "--allow-host") == NULL);
+}
+END_TEST
+
 START_TEST(an_allowed_host_is_only_that_host)
 {
     struct fetch_options options = {0};
@@ -125,5 +135,5 @@ START_TEST(shaken_limits_ports_and_queries)
 END_TEST
 
 TEST_SUITE("fetch guard", special_blocks_end_where_the_registry_says, ipv6_does_not_smuggle_ipv4,
-           every_spelling_of_loopback_is_refused, an_allowed_host_is_only_that_host, the_kind_decides_the_schemes,
-           odd_urls_are_refused, shaken_limits_ports_and_queries)
+           every_spelling_of_loopback_is_refused, offline_no_host_is_worth_allowing, an_allowed_host_is_only_that_host,
+           the_kind_decides_the_schemes, odd_urls_are_refused, shaken_limits_ports_and_queries)
