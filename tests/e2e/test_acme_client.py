@@ -32,7 +32,7 @@ class Holder(AcmeTest):
 
     def order_words(self, *flags, key="bank.key"):
         return ["acme", "order", *self.reach, "--account-key", "account.key", "--token", "bank.token", "--key", key,
-                "--no-password", "--out", "bank.pem", "--x5u-out", "bank.url", *flags]
+                "--no-password", "--out", "bank.pem", *flags]
 
     def order(self, *flags, **options):
         return self.json(*self.order_words(*flags, **options))
@@ -48,7 +48,7 @@ class AgainstOurServer(Holder):
         self.write("eab.key", (invitation["eab_key"] + "\r\n").encode("utf-16"))
         issued = self.order("--eab-kid", invitation["eab_kid"], "--eab-key-file", "eab.key")
         self.assertIn("O=Example Bank", self.certificate("bank.pem").subject.rfc4514_string())
-        self.assertEqual(self.read("bank.url").decode(), issued["x5u"] + "\n")
+        self.assertEqual(self.read("bank.x5u").decode(), issued["x5u"] + "\n")
         self.assertTrue(self.json(*self.verify_words("--strict", self.sign("bank", issued, "12025550100")))["valid"])
 
     def test_it_orders_again_only_when_due_or_changed(self):
@@ -57,7 +57,9 @@ class AgainstOurServer(Holder):
         kept = self.order("--offline", "--renew-before", "29d")
         self.assertEqual((first["obtained"], kept["obtained"], kept["serial"]), (True, False, first["serial"]))
         self.assertTrue(self.order("--renew-before", "31d")["obtained"])
-        self.assertTrue(self.order("--force")["obtained"])
+        forced = self.order("--force", "--x5u-out", "bank.url")
+        self.assertEqual((forced["obtained"], self.read("bank.url").decode()), (True, forced["x5u"] + "\n"))
+        self.assertNotEqual(self.read("bank.x5u"), self.read("bank.url"))
         self.assertTrue(self.order(key="new.key")["obtained"])
         self.stirca(*self.token_words("--tn", "12025550200"))
         self.assertTrue(self.order(key="new.key")["obtained"])
@@ -70,7 +72,7 @@ class AgainstOurServer(Holder):
     def test_a_failure_says_why_and_keeps_the_old_chain(self):
         self.start()
         self.order()
-        before = self.read("bank.pem"), self.read("bank.url")
+        before = self.read("bank.pem"), self.read("bank.x5u")
         self.stirca(*self.token_words("--tn", "13125550199"))
         self.assert_fails("not-encompassed", "13125550199", *self.order_words())
         self.fingerprint = fingerprint(b"another key")
@@ -81,7 +83,7 @@ class AgainstOurServer(Holder):
         self.assert_fails("server-error", "--allow-host", *self.order_words(), status=2)
         self.reach = ["--directory", f"{self.url}/acme/main/directory", *self.fetch_flags()]
         self.assert_fails("server-error", "acme trust", *self.order_words(), status=2)
-        self.assertEqual((self.read("bank.pem"), self.read("bank.url")), before)
+        self.assertEqual((self.read("bank.pem"), self.read("bank.x5u")), before)
         self.write("bank.pem", "notes")
         self.assert_fails("input-invalid", "--force", *self.order_words(), status=2)
 
@@ -129,7 +131,9 @@ class AgainstAnotherServer(Holder):
                      "newAccount": self.script("/account", (400, {"type": ERROR + "badNonce"}), (201, {}))}
         self.reach = ["--directory", web.serve("/directory", json.dumps(directory).encode(), JSON), *web.flags]
         web.serve("/chain", bank.pem + pki.Certificate("Any").key_pem(), CHAIN)
+        self.write("bank.x5u", "published by hand")
         self.assertIn("no x5u", self.stirca(*self.order_words()).err)
+        self.assertEqual(self.read("bank.x5u"), b"published by hand")
         self.assertEqual(self.read("bank.pem"), bank.pem)
         self.assert_fails("server-error", "another key", *self.order_words(key="new.key"), status=2)
         self.script("/new", (429, {"type": ERROR + "rateLimited", "detail": "slow \x1b[2J down"}))

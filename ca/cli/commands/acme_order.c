@@ -17,7 +17,7 @@ static const struct flag flag_key = {"key", "FILE", FLAG_REQUIRED,
                                      "The certificate's key, or a PKCS#11 URL; made if absent"};
 static const struct flag flag_out = {"out", "FILE", FLAG_REQUIRED, "The chain: read to see if it is due, and replaced"};
 static const struct flag flag_x5u_out = {"x5u-out", "FILE", FLAG_OPTIONAL,
-                                         "Where to keep the URL that serves the chain"};
+                                         "Where to keep the chain's URL (default: NAME.x5u, if --out is NAME.pem)"};
 static const struct flag flag_lifetime = {"lifetime", "TIME", FLAG_OPTIONAL,
                                           "Ask for less than the CA's usual lifetime"};
 static const struct flag flag_renew_before = {"renew-before", "TIME", FLAG_OPTIONAL,
@@ -35,6 +35,7 @@ struct ordering {
     struct acme_wish wish;
     struct chain chain;
     struct buffer x5u;
+    struct buffer x5u_path; /* empty if the URL is kept nowhere */
 };
 
 /* Bare, even if a mail wrapped it, or as {"token": ...}, which is how a token authority answers (RFC 9448 5.5). */
@@ -57,14 +58,24 @@ static bool read_token(const char *path, struct buffer *token, struct error *err
     return ok && buffer_check(token, error);
 }
 
-static bool check_outputs(const struct arguments *arguments, struct error *error)
+/* NAME.x5u is where the credentials folder of `stirca api` has it. */
+static bool choose_x5u_path(const struct arguments *arguments, struct buffer *path, struct error *error)
 {
     const char *out = argument_value(arguments, &flag_out);
-    const char *x5u_out = argument_value(arguments, &flag_x5u_out);
+    const char *suffix = strrchr(out, '.');
 
-    if (strcmp(out, "-") == 0 || (x5u_out != NULL && (strcmp(x5u_out, "-") == 0 || strcmp(x5u_out, out) == 0)))
+    if (argument_given(arguments, &flag_x5u_out))
+        buffer_append_text(path, argument_value(arguments, &flag_x5u_out));
+    else if (suffix != NULL && strcmp(suffix, ".pem") == 0)
+        buffer_printf(path, "%.*s.x5u", (int)(suffix - out), out);
+    return buffer_check(path, error);
+}
+
+static bool check_outputs(const char *out, const char *x5u_out, struct error *error)
+{
+    if (strcmp(out, "-") == 0 || strcmp(x5u_out, "-") == 0 || strcmp(x5u_out, out) == 0)
         return fail(error, REASON_USAGE, "--out and --x5u-out each need a file of their own");
-    return file_check_writable(out, error) && (x5u_out == NULL || file_check_writable(x5u_out, error));
+    return file_check_writable(out, error) && (*x5u_out == '\0' || file_check_writable(x5u_out, error));
 }
 
 static bool read_wish(struct ordering *ordering, struct error *error)
@@ -78,7 +89,9 @@ static bool read_wish(struct ordering *ordering, struct error *error)
                fail(error, REASON_USAGE, "acme order needs the CA's directory: give --directory URL")) &&
               argument_duration(arguments, &flag_lifetime, &lifetime, error) &&
               argument_duration(arguments, &flag_renew_before, &ordering->margin, error) &&
-              check_outputs(arguments, error) && read_token(path, &ordering->token_text, error) &&
+              choose_x5u_path(arguments, &ordering->x5u_path, error) &&
+              check_outputs(argument_value(arguments, &flag_out), buffer_text(&ordering->x5u_path), error) &&
+              read_token(path, &ordering->token_text, error) &&
               (token_parse(buffer_bytes(&ordering->token_text), &ordering->token, error) ||
                fail_as(error, REASON_INPUT_INVALID, "%s is no authority token", file_display_name(path))) &&
               key_load(argument_value(arguments, &flag_account_key), passwords, &ordering->session.key, error) &&
@@ -110,7 +123,9 @@ static bool judge_current(struct ordering *ordering, bool *is_due, struct error 
 /* The URL goes first: if the chain is then not written, it stays due, and the next run mends both. */
 static bool write_outputs(const struct ordering *ordering, struct error *error)
 {
-    const char *x5u_out = argument_value(ordering->arguments, &flag_x5u_out);
+    /* Without a URL from the CA, NAME.x5u is the holder's own to write. */
+    bool keeps_x5u =
+        ordering->x5u.size > 0 ? ordering->x5u_path.size > 0 : argument_given(ordering->arguments, &flag_x5u_out);
     struct buffer line = {0};
     struct buffer pem = {0};
 
@@ -122,7 +137,7 @@ static bool write_outputs(const struct ordering *ordering, struct error *error)
         pem_write(&pem, "CERTIFICATE", ordering->chain.items[i].der);
 
     bool ok = buffer_check(&line, error) && buffer_check(&pem, error) &&
-              (x5u_out == NULL || file_write(x5u_out, buffer_bytes(&line), FILE_PUBLIC, error)) &&
+              (!keeps_x5u || file_write(buffer_text(&ordering->x5u_path), buffer_bytes(&line), FILE_PUBLIC, error)) &&
               file_write(argument_value(ordering->arguments, &flag_out), buffer_bytes(&pem), FILE_PUBLIC, error);
     buffer_free(&pem);
     buffer_free(&line);
@@ -168,6 +183,7 @@ static bool run(const struct arguments *arguments, struct error *error)
 
     bool ok = read_wish(&ordering, error) && judge_current(&ordering, &is_due, error) &&
               (!is_due || obtain(&ordering, error)) && report(&ordering, is_due, error);
+    buffer_free(&ordering.x5u_path);
     buffer_free(&ordering.x5u);
     chain_free(&ordering.chain);
     key_free(&ordering.key);
