@@ -5,6 +5,7 @@
 #include "ca/acme/csr.h"
 #include "ca/acme/order_state.h"
 #include "ca/acme/resources.h"
+#include "ca/acme/succession.h"
 #include "ca/acme/terms.h"
 #include "ca/issue/draft.h"
 #include "ca/issue/issue.h"
@@ -100,6 +101,25 @@ static bool decide_terms(const struct finalization *finalization, struct acme_te
            refuse_as(exchange, PROBLEM_UNAUTHORIZED, error);
 }
 
+static bool decide_overlap(const struct finalization *finalization, bool *is_allowed, struct error *error)
+{
+    struct exchange *exchange = finalization->exchange;
+
+    return acme_succeeds_itself(exchange->authority.store, &exchange->account, &finalization->scope.numbers,
+                                exchange->now, is_allowed, error);
+}
+
+/* The issuance has not looked for other holders if it was told to allow an overlap. */
+static bool check_overlap(const struct finalization *finalization, struct error *error)
+{
+    bool is_allowed;
+
+    return !finalization->issuance.order.allow_overlap ||
+           (decide_overlap(finalization, &is_allowed, error) &&
+            (is_allowed ||
+             fail(error, REASON_SERVER_ERROR, "the holders of an order's numbers changed while it was finalized")));
+}
+
 static bool check_unchanged(const struct finalization *finalization, struct error *error)
 {
     struct exchange *exchange = finalization->exchange;
@@ -123,7 +143,8 @@ static bool complete(void *context, const struct record *record, struct error *e
     struct audit_entry entry;
 
     if (!acme_certificates_add(exchange->authority.store, record->id, exchange->account.id, error) ||
-        !check_unchanged(finalization, error) || !exchange_begin_entry(exchange, "acme-finalize", &entry, error))
+        !check_unchanged(finalization, error) || !check_overlap(finalization, error) ||
+        !exchange_begin_entry(exchange, "acme-finalize", &entry, error))
         return false;
     order->status = ACME_VALID;
     memcpy(order->serial, record->serial, sizeof order->serial);
@@ -227,6 +248,7 @@ static bool issue(struct finalization *finalization, struct error *error)
 
     return read_request(finalization, error) && decide_terms(finalization, &finalization->terms, error) &&
            issuer_open(authority, exchange->directory.issuer_name, issuer, error) && make_order(finalization, error) &&
+           decide_overlap(finalization, &issuance->order.allow_overlap, error) &&
            issuer_fetch_lists(authority, issuer, exchange->host->fetcher, &issuance->warnings, error) &&
            issuer_unlock(authority, issuer, NULL, exchange->host->passwords, error) &&
            issue_all(authority, issuer, issuance, 1, ISSUE_FOR_REAL, exchange->now, error) &&

@@ -174,6 +174,15 @@ void acme_respond(struct exchange *exchange, struct buffer *nonce)
     exchange_give_back(exchange);
 }
 
+bool acme_recover(struct store *store, struct error *error)
+{
+    bool is_in_use;
+
+    return acme_directories_exist(store, &is_in_use, error) &&
+           (!is_in_use ||
+            store_finish(store, store_begin(store, STORE_WRITE, error) && acme_orders_release(store, error), error));
+}
+
 bool acme_sweep(struct store *store, int64_t now, struct error *error)
 {
     bool is_in_use;

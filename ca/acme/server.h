@@ -9,5 +9,11 @@
  */
 void acme_respond(struct exchange *exchange, struct buffer *nonce);
 
+/*
+ * For a server that starts: an order that a crash left processing may be finalized again. Should another server still
+ * be at work on it, at most one of the two gets a certificate.
+ */
+MUST_CHECK bool acme_recover(struct store *store, struct error *error);
+
 /* Drops what has expired, and what is past the limits. */
 MUST_CHECK bool acme_sweep(struct store *store, int64_t now, struct error *error);

@@ -159,7 +159,7 @@ bool acme_terms_decide(struct store *store, const struct acme_account *account, 
     bool ok = *holder != '\0' ? acme_terms_get(store, issuer_name, holder, terms, error)
                               : check_may_be_unbound(store, account, error);
 
-    /* Where the operator has said nothing of this holder, what it once delegated by hand still counts. */
+    /* Where the operator has said nothing of this holder, what it once set for these numbers still counts. */
     if (ok && terms->revision == 0)
         ok = acme_terms_get(store, issuer_name, NULL, terms, error) &&
              acme_certificates_each_other(store, issuer_name, scope, check_sheds_nothing, terms, error);

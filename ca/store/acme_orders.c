@@ -117,6 +117,13 @@ bool acme_orders_trim_anonymous(struct store *store, int64_t most, struct error 
                          VALUES(integer_value(most)), error);
 }
 
+bool acme_orders_release(struct store *store, struct error *error)
+{
+    return store_execute(
+        store, "UPDATE acme_orders SET status = $1 WHERE status = $2",
+        VALUES(text_value(acme_status_names[ACME_READY]), text_value(acme_status_names[ACME_PROCESSING])), error);
+}
+
 bool acme_orders_sweep(struct store *store, int64_t expired_by, struct error *error)
 {
     return store_execute(store, "DELETE FROM acme_orders WHERE expires_at <= $1", VALUES(integer_value(expired_by)),
@@ -143,9 +150,20 @@ bool acme_certificates_belong(struct store *store, int64_t certificate_id, const
                          VALUES(integer_value(certificate_id), text_value(account_id)), belong, error);
 }
 
+bool acme_certificates_of_customer(struct store *store, int64_t certificate_id, const char *holder, bool *is_customers,
+                                   struct error *error)
+{
+    return store_has_row(store,
+                         "SELECT 1 FROM acme_certificates c JOIN acme_accounts a ON a.id = c.account_id"
+                         " WHERE c.certificate_id = $1 AND a.holder = $2",
+                         VALUES(integer_value(certificate_id), text_value(holder)), is_customers, error);
+}
+
 #define SELECT_OTHER_RECORDS                                                                                           \
     SELECT_RECORDS "WHERE i.name = $1 AND c.kind = 'signer'"                                                           \
-                   " AND NOT EXISTS (SELECT 1 FROM acme_certificates WHERE certificate_id = c.id) AND "
+                   " AND (NOT EXISTS (SELECT 1 FROM acme_certificates WHERE certificate_id = c.id)"                    \
+                   " OR EXISTS (SELECT 1 FROM acme_terms t WHERE t.issuer_name = $1 AND t.holder = c.holder"           \
+                   " AND length(t.claim_constraints) > 0)) AND "
 
 struct other_search {
     struct store *store;

@@ -59,6 +59,9 @@ MUST_CHECK bool acme_orders_authorize(struct store *store, const struct acme_acc
 MUST_CHECK bool acme_orders_trim(struct store *store, const char *account_id, int64_t most, struct error *error);
 MUST_CHECK bool acme_orders_trim_anonymous(struct store *store, int64_t most, struct error *error);
 
+/* Makes every order that is processing ready again. */
+MUST_CHECK bool acme_orders_release(struct store *store, struct error *error);
+
 MUST_CHECK bool acme_orders_sweep(struct store *store, int64_t expired_by, struct error *error);
 
 void acme_order_free(struct acme_order *order);
@@ -68,9 +71,14 @@ MUST_CHECK bool acme_certificates_add(struct store *store, int64_t certificate_i
 MUST_CHECK bool acme_certificates_belong(struct store *store, int64_t certificate_id, const char *account_id,
                                          bool *belong, struct error *error);
 
+/* Was it ordered by an account that is now bound to that holder? */
+MUST_CHECK bool acme_certificates_of_customer(struct store *store, int64_t certificate_id, const char *holder,
+                                              bool *is_customers, struct error *error);
+
 /*
- * Visits the issuer's signer certificates that did not come by ACME and have, or ever had, some of the scope. Revoked
- * and expired ones count. One may be visited more than once. The cost follows the scope.
+ * Visits the issuer's signer certificates that have, or ever had, some of the scope, and that did not come by ACME or
+ * whose holder has constraints of its own. Revoked and expired ones count. One may be visited more than once. The cost
+ * follows the scope.
  */
 MUST_CHECK bool acme_certificates_each_other(struct store *store, const char *issuer_name, const struct tn_list *scope,
                                              record_visitor *visit, void *context, struct error *error);

@@ -82,6 +82,15 @@ class Orders(AcmeTest):
         (self.folder / "away.key").rename(key)
         self.assertEqual(client.post(order["finalize"], {"csr": csr(tn=None)}).json["status"], "valid")
 
+    def test_a_restart_frees_an_order_that_a_crash_left_processing(self):
+        order = self.client.ready()
+        self.stop(self.server)
+        self.sql("UPDATE acme_orders SET status = 'processing'")
+        self.serve("--offline")
+        client = Client(self, self.client.key)
+        client.register()
+        self.assertEqual(client.post(order["finalize"], {"csr": csr()}).json["status"], "valid")
+
     def test_faulty_orders_are_refused(self):
         client, url = self.client, self.resource("new-order")
         one = {"type": "TNAuthList", "value": pki.base64url(pki.tn_list(NUMBERS))}
@@ -118,16 +127,20 @@ class Orders(AcmeTest):
         self.assertEqual(self.logged("refuse")[-1]["reason"], "not-encompassed")
         unbound = self.client.obtain()
         self.bind(self.client)
-        self.assert_problem(self.client.finalize(), 403, "rejectedIdentifier", "revoke the earlier")
+        second = self.account()
+        second.obtain(OTHER_NUMBERS)
+        self.assert_problem(self.client.finalize(NUMBERS + OTHER_NUMBERS), 403, "rejectedIdentifier", "another holder")
+        self.assertIn("O=Example Bank,C=US", self.client.obtain().subject.rfc4514_string())
         self.sql("DELETE FROM acme_orders")
         self.assertEqual(self.client.revoke(unbound).status, 200)
-        self.assertIn("O=Example Bank,C=US", self.client.obtain().subject.rfc4514_string())
-        second = self.account()
         answer = second.finalize()
         self.assert_problem(answer, 403, "rejectedIdentifier", "another holder")
         self.assertNotIn(b"Example Bank", answer.body)
         self.bind(second)
+        self.assertEqual(self.client.finalize(NUMBERS + OTHER_NUMBERS).json["status"], "valid")
         self.assertEqual(second.finalize().json["status"], "valid")
+        self.bind(second, "Another Bank")
+        self.assert_problem(second.finalize(), 403, "rejectedIdentifier", "another holder")
         self.stirca("audit", "verify", "--dir", "ca")
 
     def test_no_account_sheds_a_vetted_brand(self):
@@ -144,6 +157,8 @@ class Orders(AcmeTest):
         self.assert_problem(self.client.finalize(ca=True), 403, "unauthorized", "nothing below a CA")
         second = self.account()
         self.assert_problem(second.finalize(), 403, "unauthorized", "must be bound")
+        self.bind(second, "Example Bank, Inc.")
+        self.assert_problem(second.finalize(), 403, "unauthorized", "would shed")
         self.bind(second)
         self.assertEqual(constraints_of(second.obtain()), constraints_of(first))
         self.acme("constrain", "--holder", "Example Bank", "--none")

@@ -25,10 +25,9 @@ const struct command command_acme_bind = {
     .name = "acme bind",
     .topic = TOPIC_ISSUING,
     .summary = "Bind an ACME account to a customer",
-    .description =
-        "Name the account by its URL, its id or its key's fingerprint. From then on its certificates name "
-        "the organisation, count as the customer's, and carry the customer's claim constraints. What it "
-        "ordered while unbound keeps its holder, so it must revoke that before it orders those numbers again.",
+    .description = "Name the account by its URL, its id or its key's fingerprint. From then on its certificates name "
+                   "the organisation, count as the customer's, and carry the customer's claim constraints. What it "
+                   "ordered while unbound keeps its holder, and does not stand in the way of its renewal.",
     .example = "stirca acme bind ACCOUNT --dir ca --issuer carrier --org \"Example Bank\" --country US",
     .operands = "ACCOUNT",
     .fewest_operands = 1,

@@ -8,7 +8,7 @@
 
 struct acme_service {
     const struct service_host *host;
-    int64_t swept_at;
+    int64_t swept_at; /* 0 while the server starts */
 };
 
 static bool add_header(struct MHD_Response *response, const char *name, const char *value)
@@ -57,22 +57,10 @@ static bool serve(void *context, struct http_request *request, struct error *err
     return ok;
 }
 
-static bool start(const struct service_host *host, struct service_routes *routes, void **state, struct error *error)
-{
-    struct acme_service *service = calloc(1, sizeof *service);
-
-    *state = service;
-    if (service == NULL)
-        return fail_memory(error);
-    service->host = host;
-    routes->items[routes->count++] =
-        (struct http_route){.methods = HTTP_GET | HTTP_POST, .path = ROUTE_ACME, .handle = serve, .context = service};
-    return true;
-}
-
 static void tick(void *state, int64_t now)
 {
     struct acme_service *service = state;
+    bool is_starting = service->swept_at == 0;
     struct authority *authority;
     struct error error;
 
@@ -82,11 +70,25 @@ static void tick(void *state, int64_t now)
 
     bool ok = pool_borrow(service->host->pool, &authority, &error);
     if (ok) {
-        ok = acme_sweep(authority->store, now, &error);
+        ok = (!is_starting || acme_recover(authority->store, &error)) && acme_sweep(authority->store, now, &error);
         pool_give_back(service->host->pool, authority);
     }
     if (!ok)
         service->host->log(error.message);
+}
+
+static bool start(const struct service_host *host, struct service_routes *routes, void **state, struct error *error)
+{
+    struct acme_service *service = calloc(1, sizeof *service);
+
+    *state = service;
+    if (service == NULL)
+        return fail_memory(error);
+    service->host = host;
+    tick(service, time(NULL));
+    routes->items[routes->count++] =
+        (struct http_route){.methods = HTTP_GET | HTTP_POST, .path = ROUTE_ACME, .handle = serve, .context = service};
+    return true;
 }
 
 const struct service service_acme = {.start = start, .tick = tick, .stop = free};
