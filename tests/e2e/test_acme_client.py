@@ -79,6 +79,7 @@ class AgainstOurServer(Holder):
         self.stirca(*self.token_words("--tn", "12025550200"))
         self.assert_fails("claim-invalid", "step 8", *self.order_words())
         self.assert_fails("key-unfit", "account's key", *self.order_words(key="account.key"))
+        self.assert_fails("usage", "of their own", *self.order_words("--x5u-out", "./bank.token"), status=2)
         self.reach = self.reach[:4]
         self.assert_fails("server-error", "--allow-host", *self.order_words(), status=2)
         self.reach = ["--directory", f"{self.url}/acme/main/directory", *self.fetch_flags()]

@@ -71,9 +71,10 @@ static bool choose_x5u_path(const struct arguments *arguments, struct buffer *pa
     return buffer_check(path, error);
 }
 
-static bool check_outputs(const char *out, const char *x5u_out, struct error *error)
+static bool check_outputs(const char *out, const char *x5u_out, const char *token, struct error *error)
 {
-    if (strcmp(out, "-") == 0 || strcmp(x5u_out, "-") == 0 || strcmp(x5u_out, out) == 0)
+    if (strcmp(out, "-") == 0 || strcmp(x5u_out, "-") == 0 || strcmp(x5u_out, out) == 0 || file_is_same(x5u_out, out) ||
+        file_is_same(out, token) || file_is_same(x5u_out, token))
         return fail(error, REASON_USAGE, "--out and --x5u-out each need a file of their own");
     return file_check_writable(out, error) && (*x5u_out == '\0' || file_check_writable(x5u_out, error));
 }
@@ -90,7 +91,7 @@ static bool read_wish(struct ordering *ordering, struct error *error)
               argument_duration(arguments, &flag_lifetime, &lifetime, error) &&
               argument_duration(arguments, &flag_renew_before, &ordering->margin, error) &&
               choose_x5u_path(arguments, &ordering->x5u_path, error) &&
-              check_outputs(argument_value(arguments, &flag_out), buffer_text(&ordering->x5u_path), error) &&
+              check_outputs(argument_value(arguments, &flag_out), buffer_text(&ordering->x5u_path), path, error) &&
               read_token(path, &ordering->token_text, error) &&
               (token_parse(buffer_bytes(&ordering->token_text), &ordering->token, error) ||
                fail_as(error, REASON_INPUT_INVALID, "%s is no authority token", file_display_name(path))) &&
