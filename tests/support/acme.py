@@ -4,8 +4,12 @@ import hashlib
 import hmac
 import http.client
 import json
+import shutil
+import socket
 import ssl
+import tempfile
 import time
+import unittest
 from urllib.parse import urlsplit
 
 from cryptography import x509
@@ -152,9 +156,23 @@ class Client:
 
 class AcmeTest(CaTest):
     issuer = "carrier"
+    original = None
 
     def create(self):
+        """Makes the CA once for a module. Its tests each get a copy, and take turns at its port."""
+        if AcmeTest.original is not None:
+            folder, self.url = AcmeTest.original
+            shutil.copytree(folder, self.folder, dirs_exist_ok=True)
+            return
         self.init_with_carrier()
+        folder = unittest.enterModuleContext(tempfile.TemporaryDirectory())
+        shutil.copytree(self.folder / "ca", f"{folder}/ca")
+        shutil.copy(self.folder / "carrier.pem", folder)
+        holder = unittest.enterModuleContext(socket.socket())
+        holder.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+        holder.bind(("127.0.0.1", urlsplit(self.url).port))
+        AcmeTest.original = folder, self.url
+        unittest.addModuleCleanup(setattr, AcmeTest, "original", None)
 
     def open(self, *serve_flags):
         """Serves the CA, opens the directory, and gives `self.client` an account."""
