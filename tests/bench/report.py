@@ -1,14 +1,20 @@
-"""Checking, exporting and reporting on a CA of 10,000 and of 100,000 certificates, and opening the larger page."""
+"""Checking, exporting and reporting on a CA of 100,000 certificates and on one of a tenth, and opening the larger page.
+
+An argument gives another size, as a multiple of 5,000.
+"""
 import os
 import subprocess
+import sys
 import tempfile
 import time
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from tests.support.browser import chromium
 from tests.support.program import STIRCA
 
 FILL = Path(os.environ["STIRCA_BUILD"]) / "tests/bench/report_fill"
+COUNT = int(sys.argv[1]) if len(sys.argv) > 1 else 100_000
 COMMANDS = {
     "verify the store": "verify --dir ca",
     "export": "export --dir ca --out log.jsonl",
@@ -35,15 +41,16 @@ def measure(folder, count):
 
 def main():
     with tempfile.TemporaryDirectory() as small_folder, tempfile.TemporaryDirectory() as folder:
-        small, large = measure(small_folder, 10_000), measure(folder, 100_000)
+        with ThreadPoolExecutor() as pool:
+            small, large = pool.map(measure, (small_folder, folder), (COUNT // 10, COUNT))
         page = Path(folder) / "report.html"
         start = time.monotonic()
         chromium(page, f"--screenshot={folder}/page.png")
-        print(f"the page of 100,000 certificates: {page.stat().st_size / 1e3:.0f} kB, "
+        print(f"the page of {COUNT:,} certificates: {page.stat().st_size / 1e3:.0f} kB, "
               f"shown {time.monotonic() - start:.1f} s after starting the browser")
     for name, (seconds, peak) in large.items():
-        print(f"{name}: {seconds:.1f} s of CPU and {peak:.0f} MB at 100,000, "
-              f"{seconds / small[name][0]:.1f} times the time at 10,000 (target: 12)")
+        print(f"{name}: {seconds:.1f} s of CPU and {peak:.0f} MB at {COUNT:,}, "
+              f"{seconds / small[name][0]:.1f} times the time at {COUNT // 10:,} (target: at most 12)")
 
 
 main()

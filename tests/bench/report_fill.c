@@ -36,8 +36,13 @@ static bool issue_batch(struct authority *authority, const struct issuer *issuer
     }
 
     bool ok = issue_all(authority, issuer, issuances, BATCH, ISSUE_FOR_REAL, time(NULL), error);
-    for (size_t i = 0; i < BATCH; i++)
+    for (size_t i = 0; i < BATCH; i++) {
+        if (ok && issuances[i].refusal.reason != REASON_NONE) {
+            *error = issuances[i].refusal;
+            ok = false;
+        }
         issuance_free(&issuances[i]);
+    }
     return ok;
 }
 
