@@ -124,6 +124,13 @@ class Backup(RevokingTest):
         self.assert_same_store()
         self.assertEqual(self.read("new/root.pem"), self.read("ca/root.pem"))
 
+    def test_what_acme_lost_is_said(self):
+        self.back_up()
+        self.init(dir="other")
+        self.stirca("acme", "trust", "other/root.pem", "--dir", "ca", "--issuer", "carrier")
+        self.assertIn("as the backup had them", self.stirca(*RESTORE, *self.export()).err)
+        self.stirca("audit", "verify", "--dir", "new")
+
     def test_an_older_crl_is_not_served_quietly(self):
         key = self.take_offline("root")
         self.back_up()
