@@ -3,7 +3,7 @@
 #include <inttypes.h>
 #include <time.h>
 
-#include "ca/api/keyring.h"
+#include "ca/api/wallet.h"
 
 static bool serve_health(void *context, struct http_request *request, struct error *error)
 {
@@ -37,14 +37,14 @@ static void write_results(struct buffer *out, const char *name, const char *help
     }
 }
 
-static void write_keyring(struct buffer *out, const struct keyring *keyring)
+static void write_wallet(struct buffer *out, const struct wallet *wallet)
 {
     int64_t now = time(NULL);
     int64_t live = 0;
     int64_t soonest = 0;
 
-    for (size_t i = 0; i < keyring->count; i++) {
-        int64_t not_after = keyring->entries[i]->chain.items[0].not_after;
+    for (size_t i = 0; i < wallet->count; i++) {
+        int64_t not_after = wallet->entries[i]->chain.items[0].not_after;
         if (not_after >= now && (live++ == 0 || not_after < soonest))
             soonest = not_after;
     }
@@ -55,11 +55,11 @@ static void write_keyring(struct buffer *out, const struct keyring *keyring)
 
 void api_write_metrics(struct api *api, struct buffer *out)
 {
-    struct keyring *keyring = (struct keyring *)current_get(&api->keyring);
+    struct wallet *wallet = (struct wallet *)current_get(&api->wallet);
 
     write_results(out, "stirca_signings_total", "Calls to sign, by outcome.", api->signings);
     write_results(out, "stirca_verifications_total", "Calls verified, by verdict.", api->verifications);
-    if (keyring != NULL)
-        write_keyring(out, keyring);
-    cached_release((struct cached *)keyring);
+    if (wallet != NULL)
+        write_wallet(out, wallet);
+    cached_release((struct cached *)wallet);
 }

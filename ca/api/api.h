@@ -10,7 +10,7 @@
 /* It outlives the server. Only the currents and the counts change. */
 struct api {
     struct verifier verifier;
-    struct current keyring;
+    struct current wallet;
     struct current tokens;
     void (*log)(const char *message);
 

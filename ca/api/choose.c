@@ -13,8 +13,8 @@ struct search {
     struct buffer obstacles;
 };
 
-/* Spares most of a large keyring the look at its path, and keeps strangers to the number out of the refusal. */
-static bool is_plainly_outside(const struct keyring_entry *entry, const char *caller)
+/* Spares most of a large wallet the look at its path, and keeps strangers to the number out of the refusal. */
+static bool is_plainly_outside(const struct wallet_entry *entry, const char *caller)
 {
     const struct certificate *certificate = &entry->chain.items[0];
     tn_t number;
@@ -23,9 +23,9 @@ static bool is_plainly_outside(const struct keyring_entry *entry, const char *ca
            !(tn_parse(bytes_of(caller), &number) && tn_set_contains(&certificate->tn_list.numbers, number));
 }
 
-static bool check_fit(const struct search *search, struct keyring_entry *entry, struct error *error)
+static bool check_fit(const struct search *search, struct wallet_entry *entry, struct error *error)
 {
-    return keyring_entry_check(entry, search->request->orig, search->now, error) &&
+    return wallet_entry_check(entry, search->request->orig, search->now, error) &&
            (search->takes_unknown_reach || reach_is_known(&entry->reach) ||
             fail(error, REASON_SCOPE_UNKNOWN, "a TN list on its path is unavailable"));
 }
@@ -39,7 +39,7 @@ static bool download(void *fetcher, const char *url, struct buffer *body, struct
     return ok;
 }
 
-static bool add_rcdi(const struct keyring_entry *entry, struct json_object *claims, struct strings *warnings,
+static bool add_rcdi(const struct wallet_entry *entry, struct json_object *claims, struct strings *warnings,
                      struct error *error)
 {
     struct rcd_source source = {download, entry->signer.fetcher};
@@ -54,7 +54,7 @@ static bool add_rcdi(const struct keyring_entry *entry, struct json_object *clai
 }
 
 /* Each certificate may pin another "rcdi", so the claims are left as they came. */
-static bool sign_with(const struct search *search, const struct keyring_entry *entry, struct error *error)
+static bool sign_with(const struct search *search, const struct wallet_entry *entry, struct error *error)
 {
     struct json_object *claims = search->request->claims;
     bool lacks_rcdi = json_has(claims, "rcd") && !json_has(claims, "rcdi") &&
@@ -76,12 +76,12 @@ static bool is_fault_of_credential(enum reason reason)
            reason == REASON_CONSTRAINT_VIOLATED;
 }
 
-static bool try_each(const struct keyring *keyring, struct search *search, const struct keyring_entry **chosen,
+static bool try_each(const struct wallet *wallet, struct search *search, const struct wallet_entry **chosen,
                      struct error *error)
 {
     buffer_truncate(&search->obstacles, 0);
-    for (size_t i = 0; i < keyring->count && *chosen == NULL; i++) {
-        struct keyring_entry *entry = keyring->entries[i];
+    for (size_t i = 0; i < wallet->count && *chosen == NULL; i++) {
+        struct wallet_entry *entry = wallet->entries[i];
         if (is_plainly_outside(entry, search->request->orig))
             continue;
         if (check_fit(search, entry, error) && sign_with(search, entry, error))
@@ -94,7 +94,7 @@ static bool try_each(const struct keyring *keyring, struct search *search, const
     return buffer_check(&search->obstacles, error);
 }
 
-static bool fail_without_choice(const struct keyring *keyring, const struct search *search, struct error *error)
+static bool fail_without_choice(const struct wallet *wallet, const struct search *search, struct error *error)
 {
     if (search->obstacles.size > 0)
         return fail(error, REASON_NUMBER_NOT_AUTHORIZED, "no credential may sign this call from %.64s%s",
@@ -102,20 +102,20 @@ static bool fail_without_choice(const struct keyring *keyring, const struct sear
     return fail(
         error, REASON_NUMBER_NOT_AUTHORIZED,
         "%.64s is outside the scope of the %zu credential%s here (RFC 9060 section 8.2); add one that covers it",
-        search->request->orig, keyring->count, text_plural(keyring->count));
+        search->request->orig, wallet->count, text_plural(wallet->count));
 }
 
-bool choose_and_sign(const struct keyring *keyring, const struct sign_request *request, int64_t now,
-                     struct signed_call *result, const struct keyring_entry **chosen, struct error *error)
+bool choose_and_sign(const struct wallet *wallet, const struct sign_request *request, int64_t now,
+                     struct signed_call *result, const struct wallet_entry **chosen, struct error *error)
 {
     struct search search = {.request = request, .now = now, .result = result};
 
     *chosen = NULL;
 
-    bool ok = try_each(keyring, &search, chosen, error);
+    bool ok = try_each(wallet, &search, chosen, error);
     search.takes_unknown_reach = true;
-    ok = ok && (*chosen != NULL || try_each(keyring, &search, chosen, error)) &&
-         (*chosen != NULL || fail_without_choice(keyring, &search, error));
+    ok = ok && (*chosen != NULL || try_each(wallet, &search, chosen, error)) &&
+         (*chosen != NULL || fail_without_choice(wallet, &search, error));
     buffer_free(&search.obstacles);
     return ok;
 }

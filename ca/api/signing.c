@@ -85,10 +85,10 @@ static const char *field_at_fault(const struct error *error)
 
 static bool sign(struct atis *atis, const struct sign_request *call, int64_t now, struct error *error)
 {
-    struct keyring *keyring = (struct keyring *)current_get(&atis->api->keyring);
-    const struct keyring_entry *chosen;
+    struct wallet *wallet = (struct wallet *)current_get(&atis->api->wallet);
+    const struct wallet_entry *chosen;
     struct signed_call result = {0};
-    bool ok = choose_and_sign(keyring, call, now, &result, &chosen, error) ||
+    bool ok = choose_and_sign(wallet, call, now, &result, &chosen, error) ||
               (reason_is_refusal(error->reason) && atis_blame(atis, field_at_fault(error), error));
 
     if (ok) {
@@ -100,7 +100,7 @@ static bool sign(struct atis *atis, const struct sign_request *call, int64_t now
         snprintf(atis->request->note, sizeof atis->request->note, "signed with %s", chosen->name);
     }
     signed_call_free(&result);
-    cached_release(&keyring->cached);
+    cached_release(&wallet->cached);
     return ok;
 }
 

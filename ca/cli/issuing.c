@@ -3,6 +3,7 @@
 #include <time.h>
 
 #include "ca/cli/output.h"
+#include "ca/cli/progress.h"
 #include "ca/cli/record_output.h"
 #include "ca/hierarchy/found.h"
 #include "policy/json/write.h"
@@ -42,6 +43,18 @@ bool issuing_open_issuer(struct issuing *issuing, const char *name, struct error
     }
     return issuing->mode == ISSUE_DRY_RUN ||
            issuer_unlock_from_arguments(&issuing->passwords, &issuing->authority, &issuing->issuer, error);
+}
+
+bool issuing_issue(struct issuing *issuing, struct error *error)
+{
+    struct progress progress;
+
+    progress_begin(&progress, "Issuing under", issuing->issuer.label);
+    progress_spin(&progress);
+
+    bool ok = issue_one(&issuing->authority, &issuing->issuer, &issuing->issuance, issuing->mode, time(NULL), error);
+    progress_clear(&progress);
+    return ok;
 }
 
 void issuance_write_json(const struct issuance *issuance, enum issue_mode mode, struct buffer *json)
@@ -146,8 +159,7 @@ bool issue_from_request(const struct arguments *arguments, bool delegates, struc
               issuing_open_issuer(&issuing, argument_value(arguments, &flag_issuer), error) &&
               order_from_arguments(arguments, issuing.fetcher, &issuing.parts, &issuing.issuance, error);
     issuing.issuance.order.delegates = delegates;
-    ok = ok && issue_one(&issuing.authority, &issuing.issuer, &issuing.issuance, issuing.mode, time(NULL), error) &&
-         issuing_report(&issuing, error);
+    ok = ok && issuing_issue(&issuing, error) && issuing_report(&issuing, error);
     issuing_end(&issuing);
     return ok;
 }

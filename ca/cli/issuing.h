@@ -27,6 +27,9 @@ MUST_CHECK bool issuing_begin(const struct arguments *arguments, struct issuing 
 /* Opens the issuer (NULL is "main"), fetches the lists above it, and unlocks it unless this is a dry run. */
 MUST_CHECK bool issuing_open_issuer(struct issuing *issuing, const char *name, struct error *error);
 
+/* Issues the order. A long list takes a while to store, which a terminal is shown. */
+MUST_CHECK bool issuing_issue(struct issuing *issuing, struct error *error);
+
 /* Writes the chain to --out, and prints the result. */
 MUST_CHECK bool issuing_report(struct issuing *issuing, struct error *error);
 

@@ -2,7 +2,7 @@
 #include <time.h>
 
 #include "ca/api/atis.h"
-#include "ca/api/keyring.h"
+#include "ca/api/wallet.h"
 #include "ca/cli/call_flags.h"
 #include "ca/cli/daemon.h"
 #include "ca/cli/output.h"
@@ -34,13 +34,13 @@ struct serving {
     struct daemon daemon;
     struct api api;
     struct fetcher *offline_fetcher;
-    struct keyring_sources sources;
+    struct wallet_sources sources;
     struct http_route routes[API_MOST_ROUTES];
 };
 
 /* What signing needs, on its way into service. */
 struct signing_files {
-    struct keyring *keyring;
+    struct wallet *wallet;
     struct cached *tokens;
 };
 
@@ -75,13 +75,13 @@ static bool read_signing_files(struct daemon *daemon, struct signing_files *file
     const char *token_file = argument_value(daemon->arguments, &flag_token_file);
 
     return (token_file == NULL || bearer_load(token_file, &files->tokens, warnings, error)) &&
-           (folder == NULL || keyring_load(folder, &daemon->passwords.source, &files->keyring, warnings, error));
+           (folder == NULL || wallet_load(folder, &daemon->passwords.source, &files->wallet, warnings, error));
 }
 
-static bool rank(struct serving *serving, struct keyring *keyring, struct strings *warnings, struct error *error)
+static bool rank(struct serving *serving, struct wallet *wallet, struct strings *warnings, struct error *error)
 {
-    struct keyring *previous = (struct keyring *)current_get(&serving->api.keyring);
-    bool ok = keyring == NULL || keyring_rank(keyring, previous, &serving->sources, time(NULL), warnings, error);
+    struct wallet *previous = (struct wallet *)current_get(&serving->api.wallet);
+    bool ok = wallet == NULL || wallet_rank(wallet, previous, &serving->sources, time(NULL), warnings, error);
 
     cached_release((struct cached *)previous);
     return ok;
@@ -91,10 +91,10 @@ static bool rank(struct serving *serving, struct keyring *keyring, struct string
 static bool finish_signing_files(struct api *api, struct signing_files *files, bool ok)
 {
     if (ok) {
-        current_replace(&api->keyring, (struct cached *)files->keyring);
+        current_replace(&api->wallet, (struct cached *)files->wallet);
         current_replace(&api->tokens, files->tokens);
     }
-    cached_release((struct cached *)files->keyring);
+    cached_release((struct cached *)files->wallet);
     cached_release(files->tokens);
     return ok;
 }
@@ -105,7 +105,7 @@ static bool reload(void *context, struct strings *warnings, struct error *error)
     struct trust_files trust_files = trust_files_from_arguments(serving->daemon.arguments);
     struct signing_files files = {0};
     bool ok = read_signing_files(&serving->daemon, &files, warnings, error) &&
-              rank(serving, files.keyring, warnings, error) &&
+              rank(serving, files.wallet, warnings, error) &&
               trust_reload(serving->api.verifier.trust, &trust_files, error);
 
     return finish_signing_files(&serving->api, &files, ok);
@@ -114,15 +114,15 @@ static bool reload(void *context, struct strings *warnings, struct error *error)
 static void tick(void *context, int64_t now)
 {
     struct serving *serving = context;
-    struct keyring *keyring = (struct keyring *)current_get(&serving->api.keyring);
+    struct wallet *wallet = (struct wallet *)current_get(&serving->api.wallet);
     struct strings warnings = {0};
     struct error error;
 
-    if (keyring != NULL && !keyring_refresh(keyring, &serving->sources, now, &warnings, &error))
+    if (wallet != NULL && !wallet_refresh(wallet, &serving->sources, now, &warnings, &error))
         serving->api.log(error.message);
     print_warnings(&warnings);
     strings_free(&warnings);
-    cached_release((struct cached *)keyring);
+    cached_release((struct cached *)wallet);
 }
 
 static void write_metrics(void *context, struct buffer *out)
@@ -146,7 +146,7 @@ static bool open_sources(struct serving *serving, struct error *error)
     const struct verifier *verifier = &serving->api.verifier;
     struct trust_options options = {.shaken = trust_get_options(verifier->trust).shaken};
 
-    serving->sources = (struct keyring_sources){.trust = verifier->trust, .fetcher = verifier->fetcher};
+    serving->sources = (struct wallet_sources){.trust = verifier->trust, .fetcher = verifier->fetcher};
     return fetcher_new(&(struct fetch_options){.offline = true}, &serving->offline_fetcher, error) &&
            trust_new(options, &(struct trust_files){0}, serving->offline_fetcher, &serving->sources.offline_trust,
                      error);
@@ -160,7 +160,7 @@ static void configure(const struct arguments *arguments, struct serving *serving
     const char *key = argument_value(arguments, &flag_tls_key);
 
     daemon_init(daemon, arguments);
-    serving->api = (struct api){.keyring = CURRENT_NONE, .tokens = CURRENT_NONE, .log = daemon->options.log};
+    serving->api = (struct api){.wallet = CURRENT_NONE, .tokens = CURRENT_NONE, .log = daemon->options.log};
     daemon->tls_files =
         (struct tls_files){chain, key != NULL ? key : chain, argument_value(arguments, &flag_client_ca)};
     daemon->duties =
@@ -180,7 +180,7 @@ static bool load(const struct arguments *arguments, struct serving *serving, str
     struct strings warnings = {0};
     bool ok = read_signing_files(&serving->daemon, &files, &warnings, error) &&
               daemon_prepare(&serving->daemon, error) && read_verifier(arguments, &serving->api.verifier, error) &&
-              open_sources(serving, error) && rank(serving, files.keyring, &warnings, error);
+              open_sources(serving, error) && rank(serving, files.wallet, &warnings, error);
 
     print_warnings(&warnings);
     strings_free(&warnings);
@@ -200,7 +200,7 @@ static bool run(const struct arguments *arguments, struct error *error)
              serving.daemon.server.address);
     ok = ok && daemon_run(&serving.daemon, url, error);
     daemon_stop(&serving.daemon);
-    current_replace(&serving.api.keyring, NULL);
+    current_replace(&serving.api.wallet, NULL);
     current_replace(&serving.api.tokens, NULL);
     trust_free(serving.sources.offline_trust);
     fetcher_free(serving.offline_fetcher);

@@ -2,6 +2,7 @@
 #include "ca/cli/inspect/describe.h"
 #include "ca/cli/output.h"
 #include "delegate/sip/call.h"
+#include "delegate/sip/capture.h"
 #include "policy/bundle.h"
 #include "tnlist/base/charset.h"
 #include "tnlist/base/file.h"
@@ -85,6 +86,8 @@ static bool describe_content(struct sheet *sheet, struct buffer *content, struct
     if (object_kind_of_der(buffer_bytes(content)) == OBJECT_UNKNOWN) {
         if (!charset_normalize(content, error))
             return error->reason != REASON_OUT_OF_MEMORY && explain_unknown(buffer_bytes(content), error);
+        if (!capture_unwrap(content, error))
+            return false;
         if (call_recognize(buffer_bytes(content)) != CALL_UNKNOWN)
             return describe_call(sheet, buffer_bytes(content), error);
     }

@@ -1,5 +1,3 @@
-#include <time.h>
-
 #include "ca/cli/issuing.h"
 #include "ca/issue/renewal.h"
 #include "policy/x509/oid.h"
@@ -50,8 +48,7 @@ static bool run(const struct arguments *arguments, struct error *error)
               issuing_open_issuer(&issuing, renewal.record.issuer_name, error) &&
               order_from_arguments(arguments, issuing.fetcher, &issuing.parts, &issuing.issuance, error) &&
               renewal_order(&issuing.authority, &renewal, &issuing.issuance.order, error) &&
-              warn_of_other_organization(&issuing.issuance, error) &&
-              issue_one(&issuing.authority, &issuing.issuer, &issuing.issuance, issuing.mode, time(NULL), error) &&
+              warn_of_other_organization(&issuing.issuance, error) && issuing_issue(&issuing, error) &&
               issuing_report(&issuing, error);
 
     issuing_end(&issuing);

@@ -1,4 +1,4 @@
-#include "ca/api/keyring.h"
+#include "ca/api/wallet.h"
 
 #include <dirent.h>
 #include <errno.h>
@@ -20,10 +20,10 @@ struct entry_files {
 
 static void destroy(struct cached *value)
 {
-    struct keyring *keyring = (struct keyring *)value;
+    struct wallet *wallet = (struct wallet *)value;
 
-    for (size_t i = 0; i < keyring->count; i++) {
-        struct keyring_entry *entry = keyring->entries[i];
+    for (size_t i = 0; i < wallet->count; i++) {
+        struct wallet_entry *entry = wallet->entries[i];
         reach_free(&entry->reach);
         signer_free(&entry->signer);
         free(entry->x5u);
@@ -32,8 +32,8 @@ static void destroy(struct cached *value)
         free(entry->name);
         free(entry);
     }
-    free(keyring->entries);
-    free(keyring);
+    free(wallet->entries);
+    free(wallet);
 }
 
 static bool list_names(const char *folder, struct strings *names, struct error *error)
@@ -73,7 +73,7 @@ static bool read_x5u(const char *path, char **x5u, struct error *error)
     return ok && (*x5u != NULL || fail_memory(error));
 }
 
-static bool fill_entry(struct keyring_entry *entry, const struct entry_files *files,
+static bool fill_entry(struct wallet_entry *entry, const struct entry_files *files,
                        const struct password_source *passwords, struct strings *warnings, struct error *error)
 {
     if (!chain_load(files->chain, &entry->chain, error))
@@ -90,25 +90,25 @@ static bool fill_entry(struct keyring_entry *entry, const struct entry_files *fi
     return signer_prepare(&entry->signer, warnings, error);
 }
 
-static struct keyring_entry *add_entry(struct keyring *keyring, const char *name)
+static struct wallet_entry *add_entry(struct wallet *wallet, const char *name)
 {
-    struct keyring_entry **entries = array_grow(keyring->entries, keyring->count, sizeof(struct keyring_entry *));
+    struct wallet_entry **entries = array_grow(wallet->entries, wallet->count, sizeof(struct wallet_entry *));
 
     if (entries == NULL)
         return NULL;
-    keyring->entries = entries;
+    wallet->entries = entries;
 
-    struct keyring_entry *entry = calloc(1, sizeof *entry);
+    struct wallet_entry *entry = calloc(1, sizeof *entry);
     if (entry == NULL)
         return NULL;
-    entries[keyring->count++] = entry;
+    entries[wallet->count++] = entry;
     entry->reach = REACH_NONE;
     entry->name = strdup(name);
     return entry->name != NULL ? entry : NULL;
 }
 
 /* A file on its own is no half-written credential: it may be a root, or a key that waits for its certificate. */
-static bool load_named(struct keyring *keyring, const char *folder, const char *name,
+static bool load_named(struct wallet *wallet, const char *folder, const char *name,
                        const struct password_source *passwords, struct strings *warnings, struct error *error)
 {
     struct entry_files files;
@@ -119,37 +119,37 @@ static bool load_named(struct keyring *keyring, const char *folder, const char *
     if (file_exists(files.chain) + file_exists(files.key) + file_exists(files.x5u) <= 1)
         return add_warning(warnings, error, "\"%s\" in %s is left out: " LAYOUT, name, folder);
 
-    struct keyring_entry *entry = add_entry(keyring, name);
+    struct wallet_entry *entry = add_entry(wallet, name);
     if (entry == NULL)
         return fail_memory(error);
     return fill_entry(entry, &files, passwords, warnings, error) ||
            fail_as(error, REASON_INPUT_INVALID, "the credential \"%s\"", name);
 }
 
-bool keyring_load(const char *folder, const struct password_source *passwords, struct keyring **keyring,
+bool wallet_load(const char *folder, const struct password_source *passwords, struct wallet **wallet,
                   struct strings *warnings, struct error *error)
 {
     struct strings names = {0};
 
-    *keyring = calloc(1, sizeof **keyring);
-    if (*keyring == NULL)
+    *wallet = calloc(1, sizeof **wallet);
+    if (*wallet == NULL)
         return fail_memory(error);
-    cached_init(&(*keyring)->cached, destroy);
+    cached_init(&(*wallet)->cached, destroy);
 
     bool ok = list_names(folder, &names, error);
     for (size_t i = 0; ok && i < names.count; i++)
-        ok = load_named(*keyring, folder, names.items[i], passwords, warnings, error);
+        ok = load_named(*wallet, folder, names.items[i], passwords, warnings, error);
     strings_free(&names);
-    return ok && ((*keyring)->count > 0 || fail(error, REASON_INPUT_INVALID, "%s has no credential; " LAYOUT, folder));
+    return ok && ((*wallet)->count > 0 || fail(error, REASON_INPUT_INVALID, "%s has no credential; " LAYOUT, folder));
 }
 
-static struct credential_query query_for(const struct keyring_entry *entry, int64_t now)
+static struct credential_query query_for(const struct wallet_entry *entry, int64_t now)
 {
     return (struct credential_query){
         .role = ROLE_OWN_CHAIN, .chain = buffer_bytes(&entry->signer.chain_der), .now = now};
 }
 
-bool keyring_entry_check(struct keyring_entry *entry, const char *number, int64_t now, struct error *error)
+bool wallet_entry_check(struct wallet_entry *entry, const char *number, int64_t now, struct error *error)
 {
     struct credential_query query = query_for(entry, now);
     struct credential *credential;
@@ -164,7 +164,7 @@ bool keyring_entry_check(struct keyring_entry *entry, const char *number, int64_
 }
 
 /* A certificate that is not yet valid is measured as it will be. */
-static bool measure(struct keyring_entry *entry, struct trust *trust, int64_t now, struct strings *warnings,
+static bool measure(struct wallet_entry *entry, struct trust *trust, int64_t now, struct strings *warnings,
                     struct error *error)
 {
     int64_t not_before = entry->chain.items[0].not_before;
@@ -180,13 +180,13 @@ static bool measure(struct keyring_entry *entry, struct trust *trust, int64_t no
     return ok;
 }
 
-bool keyring_refresh(const struct keyring *keyring, const struct keyring_sources *sources, int64_t now,
+bool wallet_refresh(const struct wallet *wallet, const struct wallet_sources *sources, int64_t now,
                      struct strings *warnings, struct error *error)
 {
     bool ok = true;
 
-    for (size_t i = 0; ok && i < keyring->count; i++) {
-        struct keyring_entry *entry = keyring->entries[i];
+    for (size_t i = 0; ok && i < wallet->count; i++) {
+        struct wallet_entry *entry = wallet->entries[i];
         bool was_known = reach_is_known(&entry->reach);
         struct strings own = {0};
         ok = measure(entry, sources->trust, now, &own, error) &&
@@ -196,7 +196,7 @@ bool keyring_refresh(const struct keyring *keyring, const struct keyring_sources
     return ok;
 }
 
-static void inherit(struct keyring_entry *entry, const struct keyring *previous)
+static void inherit(struct wallet_entry *entry, const struct wallet *previous)
 {
     for (size_t i = 0; previous != NULL && i < previous->count; i++)
         if (bytes_equal(buffer_bytes(&entry->signer.chain_der), buffer_bytes(&previous->entries[i]->signer.chain_der)))
@@ -205,8 +205,8 @@ static void inherit(struct keyring_entry *entry, const struct keyring *previous)
 
 static int compare_entries(const void *left_item, const void *right_item)
 {
-    const struct keyring_entry *left = *(struct keyring_entry *const *)left_item;
-    const struct keyring_entry *right = *(struct keyring_entry *const *)right_item;
+    const struct wallet_entry *left = *(struct wallet_entry *const *)left_item;
+    const struct wallet_entry *right = *(struct wallet_entry *const *)right_item;
 
     if (left->number_count != right->number_count)
         return left->number_count < right->number_count ? -1 : 1;
@@ -215,11 +215,11 @@ static int compare_entries(const void *left_item, const void *right_item)
     return strcmp(left->name, right->name);
 }
 
-bool keyring_rank(struct keyring *keyring, const struct keyring *previous, const struct keyring_sources *sources,
+bool wallet_rank(struct wallet *wallet, const struct wallet *previous, const struct wallet_sources *sources,
                   int64_t now, struct strings *warnings, struct error *error)
 {
-    for (size_t i = 0; i < keyring->count; i++) {
-        struct keyring_entry *entry = keyring->entries[i];
+    for (size_t i = 0; i < wallet->count; i++) {
+        struct wallet_entry *entry = wallet->entries[i];
         entry->signer.trust = sources->offline_trust;
         entry->signer.fetcher = sources->fetcher;
         if (!measure(entry, sources->trust, now, warnings, error))
@@ -228,6 +228,6 @@ bool keyring_rank(struct keyring *keyring, const struct keyring *previous, const
             inherit(entry, previous);
         entry->number_count = reach_count(&entry->reach);
     }
-    qsort(keyring->entries, keyring->count, sizeof(struct keyring_entry *), compare_entries);
+    qsort(wallet->entries, wallet->count, sizeof(struct wallet_entry *), compare_entries);
     return true;
 }
