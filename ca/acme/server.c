@@ -53,8 +53,9 @@ static bool directory(struct exchange *exchange, struct error *error)
 /* Every answer has a nonce. */
 static bool new_nonce(struct exchange *exchange, struct error *error)
 {
-    (void)exchange;
     (void)error;
+    if (exchange->request->method == HTTP_GET && !exchange->request->is_head)
+        exchange->answer.status = MHD_HTTP_NO_CONTENT; /* RFC 8555 section 7.2 */
     return true;
 }
 

@@ -127,7 +127,7 @@ static bool load_named(struct wallet *wallet, const char *folder, const char *na
 }
 
 bool wallet_load(const char *folder, const struct password_source *passwords, struct wallet **wallet,
-                  struct strings *warnings, struct error *error)
+                 struct strings *warnings, struct error *error)
 {
     struct strings names = {0};
 
@@ -181,7 +181,7 @@ static bool measure(struct wallet_entry *entry, struct trust *trust, int64_t now
 }
 
 bool wallet_refresh(const struct wallet *wallet, const struct wallet_sources *sources, int64_t now,
-                     struct strings *warnings, struct error *error)
+                    struct strings *warnings, struct error *error)
 {
     bool ok = true;
 
@@ -216,7 +216,7 @@ static int compare_entries(const void *left_item, const void *right_item)
 }
 
 bool wallet_rank(struct wallet *wallet, const struct wallet *previous, const struct wallet_sources *sources,
-                  int64_t now, struct strings *warnings, struct error *error)
+                 int64_t now, struct strings *warnings, struct error *error)
 {
     for (size_t i = 0; i < wallet->count; i++) {
         struct wallet_entry *entry = wallet->entries[i];

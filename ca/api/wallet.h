@@ -31,21 +31,20 @@ struct wallet {
 
 /* Fetches nothing. Refuses a CA's certificate before it reads the key. Gives a reference, to release in every case. */
 MUST_CHECK bool wallet_load(const char *folder, const struct password_source *passwords, struct wallet **wallet,
-                             struct strings *warnings, struct error *error);
+                            struct strings *warnings, struct error *error);
 
 /*
  * Readies it for signing: fetches the lists by reference, and puts the entries with the fewest numbers first, and of
  * those the longest-lived. One that cannot sign now draws a warning. `previous`, which may be NULL, lends what it knew
  * of lists that are unavailable now.
  */
-MUST_CHECK bool wallet_rank(struct wallet *wallet, const struct wallet *previous,
-                             const struct wallet_sources *sources, int64_t now, struct strings *warnings,
-                             struct error *error);
+MUST_CHECK bool wallet_rank(struct wallet *wallet, const struct wallet *previous, const struct wallet_sources *sources,
+                            int64_t now, struct strings *warnings, struct error *error);
 
 /* Brings the reaches up to date, and warns of a list that has become unavailable. For one thread, which it may block.
  */
 MUST_CHECK bool wallet_refresh(const struct wallet *wallet, const struct wallet_sources *sources, int64_t now,
-                                struct strings *warnings, struct error *error);
+                               struct strings *warnings, struct error *error);
 
 /* Is the entry's chain valid at that time, and the number within its reach? It never waits for a fetch. */
 MUST_CHECK bool wallet_entry_check(struct wallet_entry *entry, const char *number, int64_t now, struct error *error);

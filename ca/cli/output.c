@@ -4,8 +4,8 @@
 #include <stdatomic.h>
 #include <stdio.h>
 #include <string.h>
-#include <unistr.h>
 
+#include "policy/json/write.h"
 #include "tnlist/base/text.h"
 
 enum {
@@ -66,29 +66,11 @@ void print_blank_line(void)
     putchar('\n');
 }
 
-/* JSON may carry DEL, C1 controls and direction changes unescaped. As \u escapes they mean the same, harmlessly. */
-static void escape_active(struct buffer *out, struct bytes json)
-{
-    while (json.size > 0) {
-        size_t plain = 0;
-        while (plain < json.size && json.data[plain] < 0x7f)
-            plain++;
-
-        ucs4_t character = ' ';
-        size_t length = plain > 0 ? plain : (size_t)u8_mbtouc(&character, json.data, json.size);
-        if (text_character_is_active(character))
-            buffer_printf(out, "\\u%04x", character);
-        else
-            buffer_append(out, bytes_take(json, length));
-        json = bytes_skip(json, length);
-    }
-}
-
 bool print_json(struct buffer *json, struct error *error)
 {
     struct buffer line = {.failed = json->failed};
 
-    escape_active(&line, buffer_bytes(json));
+    json_escape_active(&line, buffer_bytes(json));
     buffer_free(json);
 
     bool ok = buffer_check(&line, error);

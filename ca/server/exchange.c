@@ -84,7 +84,8 @@ static void judge_head(struct connection *connection, const char *path, const ch
     uint64_t length;
 
     snprintf(exchange->logged_method, sizeof exchange->logged_method, "%s", method);
-    if (strcmp(method, MHD_HTTP_METHOD_GET) == 0 || strcmp(method, MHD_HTTP_METHOD_HEAD) == 0)
+    request->is_head = strcmp(method, MHD_HTTP_METHOD_HEAD) == 0;
+    if (request->is_head || strcmp(method, MHD_HTTP_METHOD_GET) == 0)
         request->method = HTTP_GET;
     else if (strcmp(method, MHD_HTTP_METHOD_POST) == 0)
         request->method = HTTP_POST;

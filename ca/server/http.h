@@ -20,6 +20,7 @@ enum http_method {
 struct http_request {
     struct MHD_Connection *connection;
     enum http_method method;
+    bool is_head;
     const char *rest; /* of the path, after the route's */
     struct buffer body;
     unsigned int status;           /* once answered */

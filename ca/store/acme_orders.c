@@ -4,12 +4,6 @@
 #include "ca/store/range_scan.h"
 #include "ca/store/record_rows.h"
 
-/* A range's span counts the hexadecimal digits of its width, and 10^15 has 13 of them. */
-enum {
-    SPAN_DIGIT_BITS = 4,
-    MOST_SPAN_DIGITS = 13,
-};
-
 const char *const acme_status_names[ACME_STATUS_COUNT] = {
     [ACME_PENDING] = "pending", [ACME_READY] = "ready",     [ACME_PROCESSING] = "processing",
     [ACME_VALID] = "valid",     [ACME_INVALID] = "invalid", [ACME_DEACTIVATED] = "deactivated",
@@ -191,22 +185,11 @@ bool acme_certificates_each_other(struct store *store, const char *issuer_name, 
                                   record_visitor *visit, void *context, struct error *error)
 {
     struct other_search search = {store, issuer_name, visit, context, 0};
-    struct value values[] = {integer_value(0), integer_value(0), {.type = VALUE_END}};
-    struct range_scan scan = {.sql = "SELECT first_number, last_number, list_id FROM list_ranges"
-                                     " WHERE last_number >= $1 AND span = $2 ORDER BY last_number",
-                              .values = values,
-                              .visit = visit_list,
-                              .context = &search};
     bool ok = true;
 
     for (size_t i = 0; ok && i < scope->spcs.count; i++)
         ok = records_select_each(
             store, SELECT_OTHER_RECORDS "c.list_id IN (SELECT list_id FROM list_spcs WHERE spc = $2)",
             VALUES(text_value(issuer_name), text_value(scope->spcs.items[i])), visit, context, error);
-    for (int64_t span = 0; ok && span <= MOST_SPAN_DIGITS; span++) {
-        values[1] = integer_value(span);
-        scan.reach = (UINT64_C(1) << (SPAN_DIGIT_BITS * span)) - 1;
-        ok = range_scan_run(store, &scan, &scope->numbers, error);
-    }
-    return ok;
+    return ok && range_scan_all_lists(store, &scope->numbers, visit_list, &search, error);
 }

@@ -16,10 +16,8 @@
 #define NAME_SIZE (SHA256_TEXT_SIZE + sizeof SUFFIX - 1)
 #define FORMAT_LINE "stirca cache 1\n"
 #define HEAD_SIZE (sizeof FORMAT_LINE + 3 * (size_t)HEADER_TEXT_SIZE)
-#define LIMIT_DISK_CACHE_SIZE (2 * GIB)
 
 enum {
-    LIMIT_DISK_CACHE_FILES = 10000,
     WRITES_PER_PRUNING = 16,
 };
 

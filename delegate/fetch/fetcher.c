@@ -6,10 +6,6 @@
 #include "delegate/fetch/transfer.h"
 #include "tnlist/base/limits.h"
 
-#define LIMIT_CACHED_BODIES_SIZE (64 * MIB)
-#define LIMIT_CACHED_LISTS_SIZE (1 * GIB)
-#define LIMIT_CACHED_DOCUMENTS 10000
-
 /* Two caches, so that a flood of calls with new URLs cannot push out a list that took long to fetch. */
 struct fetcher {
     struct transport transport;

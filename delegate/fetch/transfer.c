@@ -11,7 +11,6 @@
 #include "tnlist/base/file.h"
 #include "tnlist/base/limits.h"
 
-#define LIMIT_RESPONSE_HEADER_SIZE (64 * KIB)
 #define fail_fetch(error, ...) fail(error, REASON_FETCH_FAILED, __VA_ARGS__)
 
 struct transfer {

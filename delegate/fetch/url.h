@@ -4,10 +4,9 @@
 #include <curl/curl.h>
 
 #include "delegate/fetch/options.h"
+#include "tnlist/base/limits.h"
 
 #define URL_OFFLINE_REFUSAL "--offline forbids fetching; give a copy with --resource URL=FILE"
-
-#define LIMIT_URL_SIZE 8000 /* RFC 9110 section 4.1 */
 
 /* Start from {0}. libcurl is given `parsed`, so that what it fetches is what was judged. */
 struct checked_url {

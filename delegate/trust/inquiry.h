@@ -3,8 +3,7 @@
 
 #include "delegate/trust/material.h"
 #include "delegate/trust/moment.h"
-
-#define LIMIT_URLS_PER_CERTIFICATE 8 /* of TN lists, and again of CRLs */
+#include "tnlist/base/limits.h"
 
 struct inquiry {
     struct trust_options options;

@@ -1,7 +1,6 @@
 #include "delegate/trust/path_search.h"
 
-/* A chain whose certificates all sign each other has exponentially many paths. */
-#define LIMIT_PATH_SIGNATURES 32
+#include "tnlist/base/limits.h"
 
 /* The further an attempt got, the more its failure tells. */
 enum progress {

@@ -5,9 +5,7 @@
 
 #include "delegate/trust/judge.h"
 #include "tnlist/base/file.h"
-
-#define LIMIT_CACHED_CREDENTIALS 10000
-#define LIMIT_CACHED_CREDENTIALS_SIZE (128 * MIB)
+#include "tnlist/base/limits.h"
 
 struct trust {
     struct trust_options options;

@@ -8,6 +8,7 @@
 
 #include "policy/json/value.h"
 #include "tnlist/base/encoding.h"
+#include "tnlist/base/text.h"
 #include "tnlist/base/timestamp.h"
 
 static void write_escape(struct buffer *out, uint8_t byte)
@@ -193,5 +194,22 @@ void json_write_value(struct buffer *out, const char *key, struct json_object *v
         write_members(out, value);
         json_end_object(out);
         break;
+    }
+}
+
+void json_escape_active(struct buffer *out, struct bytes json)
+{
+    while (json.size > 0) {
+        size_t plain = 0;
+        while (plain < json.size && json.data[plain] < 0x7f)
+            plain++;
+
+        ucs4_t character = ' ';
+        size_t length = plain > 0 ? plain : (size_t)u8_mbtouc(&character, json.data, json.size);
+        if (text_character_is_active(character))
+            buffer_printf(out, "\\u%04x", character);
+        else
+            buffer_append(out, bytes_take(json, length));
+        json = bytes_skip(json, length);
     }
 }

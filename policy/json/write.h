@@ -26,3 +26,6 @@ void json_write_strings(struct buffer *out, const char *key, const struct string
 
 /* A whole value in the canonical form of RFC 8225 section 9: keys in code point order, and the fewest escapes. */
 void json_write_value(struct buffer *out, const char *key, struct json_object *value);
+
+/* Appends finished JSON with DEL, C1 controls and direction changes as \u escapes: the same, and safe on a terminal. */
+void json_escape_active(struct buffer *out, struct bytes json);

@@ -4,9 +4,8 @@
 #include <json-c/json_object.h>
 
 #include "policy/rcd/digest.h"
+#include "tnlist/base/limits.h"
 #include "tnlist/base/strings.h"
-
-#define LIMIT_RCD_LINKS 32
 
 /* Where linked content comes from. */
 struct rcd_source {

@@ -194,8 +194,8 @@ class Bounds(AcmeTest):
     def test_strangers_add_little_to_the_log_and_customers_are_always_logged(self):
         self.open()
         entries, nonces = len(self.audit_entries()), self.count("spent_nonces")
-        for _ in range(5):
-            self.client.send("GET", self.resource("new-nonce"))
+        for method, status in [("GET", 204), ("HEAD", 200)] * 3:
+            self.assertEqual(self.client.send(method, self.resource("new-nonce")).status, status)
         self.assertEqual(self.count("spent_nonces"), nonces)
         self.account().order()
         self.assertEqual(len(self.audit_entries()), entries)

@@ -86,6 +86,11 @@ class InspectTest(ProgramTest):
         self.assertEqual((full["form"], compact["form"]), ("full", "compact"))
         self.assertIn("does not parse", broken["defect"])
 
+    def test_a_request_as_a_log_shows_it(self):
+        lines = [f"12:00:00 received: INVITE tel:+{DEST} SIP/2.0", f"From: <tel:+{ORIG}>", f"To: <tel:+{DEST}>",
+                 f"Identity: {bank.identity()}", ""]
+        self.assert_has(self.inspect("\n".join(lines))[0], type="sip_request", to=DEST, identity_count=1)
+
     def test_others_text_cannot_act_on_the_terminal_or_hide(self):
         self.assertIn(r"CN=a\x00b\x1b[2J", self.text(forge.Forged(cn="a\0b\x1b[2J").pem))
         self.assertNotIn("\u202e", self.text(bank.token(crn="\u202e")))

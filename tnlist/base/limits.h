@@ -29,7 +29,20 @@
 #define LIMIT_DIV_HOPS 16
 #define LIMIT_EXTENSIONS 64
 #define LIMIT_SPC_LENGTH 64
-#define LIMIT_NAME_LENGTH 64 /* characters of an organisation or common name (RFC 5280 appendix A) */
+#define LIMIT_NAME_LENGTH 64         /* characters of an organisation or common name (RFC 5280 appendix A) */
+#define LIMIT_PATH_SIGNATURES 32     /* a chain whose certificates all sign each other has exponentially many paths */
+#define LIMIT_URLS_PER_CERTIFICATE 8 /* of TN lists, and again of CRLs */
+#define LIMIT_RCD_LINKS 32
+#define LIMIT_URL_SIZE 8000 /* RFC 9110 section 4.1 */
+#define LIMIT_RESPONSE_HEADER_SIZE (64 * KIB)
+
+#define LIMIT_CACHED_CREDENTIALS 10000
+#define LIMIT_CACHED_CREDENTIALS_SIZE (128 * MIB)
+#define LIMIT_CACHED_DOCUMENTS 10000
+#define LIMIT_CACHED_BODIES_SIZE (64 * MIB)
+#define LIMIT_CACHED_LISTS_SIZE (1 * GIB)
+#define LIMIT_DISK_CACHE_FILES 10000
+#define LIMIT_DISK_CACHE_SIZE (2 * GIB)
 
 #define DEFAULT_CHAIN_TIMEOUT_SECONDS 2
 #define DEFAULT_LIST_TIMEOUT_SECONDS 60
