@@ -1,10 +1,7 @@
 #include "ca/audit/entry.h"
 
-#include <unistr.h>
-
 #include "ca/store/log.h"
 #include "tnlist/base/encoding.h"
-#include "tnlist/base/text.h"
 #include "tnlist/codec.h"
 
 enum {
@@ -29,36 +26,13 @@ bool audit_begin(struct authority *authority, const char *action, int64_t now, s
     return true;
 }
 
-/* So that an entry is one line to every program, and an export is safe to show in a terminal. */
-static void write_line(struct buffer *line, const struct buffer *json)
-{
-    ucs4_t character;
-
-    for (struct bytes rest = buffer_bytes(json); rest.size > 0;) {
-        size_t plain = 0;
-        while (plain < rest.size && rest.data[plain] < 0x7f)
-            plain++;
-        buffer_append(line, bytes_take(rest, plain));
-        rest = bytes_skip(rest, plain);
-        if (rest.size == 0)
-            break;
-
-        size_t length = (size_t)u8_mbtouc(&character, rest.data, rest.size);
-        if (text_character_is_active(character))
-            buffer_printf(line, "\\u%04x", character);
-        else
-            buffer_append(line, bytes_take(rest, length));
-        rest = bytes_skip(rest, length);
-    }
-}
-
 bool audit_end(struct authority *authority, struct audit_entry *entry, bool ok, struct error *error)
 {
     struct log_head head = {.sequence = entry->sequence};
     struct buffer line = {0};
 
     json_end_object(&entry->json);
-    write_line(&line, &entry->json);
+    json_escape_active(&line, buffer_bytes(&entry->json)); /* one line to every program, and safe on a terminal */
     ok = ok && buffer_check(&entry->json, error) && buffer_check(&line, error) &&
          crypto_sha256_text(buffer_bytes(&line), head.sha256, error) &&
          log_append(authority->store, &head, buffer_text(&line), error);

@@ -46,7 +46,8 @@ static bool check_content(const struct logged *entry, const struct certificate *
         {"key", strcmp(record->key_id, key_id) == 0},
         {"x5u", says(entry, "x5u", record->x5u)},
         {"TN list URL", says(entry, "tnlist_url", record->list_url)},
-        {"vouch", *record->vouch == '\0' || says(entry, "vouch", record->vouch)}, /* kept only where it was needed */
+        {"vouch",
+         logged_boolean(entry, "vouch_unneeded") ? *record->vouch == '\0' : says(entry, "vouch", record->vouch)},
     };
     return check_columns(record, columns, COUNT_OF(columns), error);
 }

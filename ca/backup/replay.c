@@ -44,7 +44,8 @@ static bool describe_record(const struct logged *entry, const struct certificate
     copy_text(record->holder, sizeof record->holder, entry, "holder");
     copy_text(record->x5u, sizeof record->x5u, entry, "x5u");
     copy_text(record->list_url, sizeof record->list_url, entry, "tnlist_url");
-    copy_text(record->vouch, sizeof record->vouch, entry, "vouch");
+    if (!logged_boolean(entry, "vouch_unneeded"))
+        copy_text(record->vouch, sizeof record->vouch, entry, "vouch");
     return (record->kind < KIND_COUNT ||
             fail_log(error, "it has a kind of certificate that this stirca does not know")) &&
            describe_certificate(entry, certificate, record, error) &&

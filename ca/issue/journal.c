@@ -66,6 +66,8 @@ bool journal_issued(struct authority *authority, const struct issuer *issuer, co
         return false;
     json_write_text(&entry.json, "serial", record->serial);
     write_order(&entry.json, issuer, issuance);
+    if (order->vouch != NULL && record->vouch[0] == '\0')
+        json_write_boolean(&entry.json, "vouch_unneeded", true);
     json_write_time(&entry.json, "not_after", record->not_after);
     write_if_given(&entry.json, "x5u", record->x5u);
     write_if_given(&entry.json, "tnlist_url", record->list_url);

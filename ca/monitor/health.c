@@ -57,7 +57,7 @@ static struct finding judge_dates(const struct chain *chain, int64_t now, int64_
     return *until - now <= notice ? (struct finding){"expiring", advice} : (struct finding){"ok", NULL};
 }
 
-/* An issuer that was rolled over or revoked is meant to run out. */
+/* An issuer that was rolled over or revoked is meant to run out, but a root needs a successor. */
 static bool judge_issuer(const struct visit *visit, const struct issuer *issuer, struct finding *finding,
                          int64_t *until, bool *is_revoked, struct error *error)
 {
@@ -72,6 +72,8 @@ static bool judge_issuer(const struct visit *visit, const struct issuer *issuer,
     *is_revoked = fallen.id != 0;
     if (ok && (*is_revoked || newest.id != issuer->row.id))
         *finding = (struct finding){*is_revoked ? "revoked" : "retired", NULL};
+    if (ok && *is_revoked && newest.id == issuer->row.id && issuer_is_root(issuer))
+        *finding = (struct finding){"revoked", "nothing below it can issue; replace it with `stirca issuer rollover`"};
     record_free(&fallen);
     return ok;
 }

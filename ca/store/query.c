@@ -1,6 +1,7 @@
 #include "ca/store/query.h"
 
 #include <stdio.h>
+#include <string.h>
 
 struct value integer_value(int64_t integer)
 {
@@ -71,6 +72,9 @@ void rows_text(struct rows *rows, int column, char *out, size_t size)
     snprintf(out, size, "%.*s", BYTES_FORMAT(text));
     rows_require(rows,
                  text.size < size || fail(rows->error, REASON_STORE_ERROR, "the store has an overlong value: %s", out));
+    /* SQL would tell it from the same text without the NUL, and C would not. */
+    rows_require(rows, rows->failed || strlen(out) == text.size ||
+                           fail(rows->error, REASON_STORE_ERROR, "the store has a value with a NUL after: %s", out));
 }
 
 void rows_append(struct rows *rows, int column, struct buffer *out)

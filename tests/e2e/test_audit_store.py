@@ -125,6 +125,19 @@ class StoreTest(AuditTest):
                                  ("INSERT INTO inventory VALUES ('123A', 113125550100, 113125550100)",
                                   "the store has 13125550100")])
 
+    def test_a_vouch_is_kept_exactly_where_it_was_needed(self):
+        self.init_with_carrier("--spc", "123A")
+        self.delegate("bank", "--tn", "13125550100", "--vouch", "LOA 7")
+        self.delegate("shop", "--tn", "12025550100", "--vouch", "LOA 8")
+        self.stirca("renew", "bank.pem", "--dir", "ca", "--out", "renewed.pem")
+        self.assert_edits_found([("UPDATE certificates SET vouch = NULL" + BANK, "its vouch was changed"),
+                                 ("UPDATE certificates SET vouch = 'LOA 8'" + SHOP, "its vouch was changed")])
+
+    def test_a_nul_hides_no_edit(self):
+        self.init()
+        self.sql("UPDATE certificates SET holder = holder || char(0)")
+        self.assert_fails("store-error", "NUL", "audit", "verify", "--dir", "ca", status=2)
+
     def test_a_pending_serial_is_no_disagreement(self):
         self.init()
         self.sql("INSERT INTO certificates (serial, kind, imported, issuer_id, parent_id, issued_at)"

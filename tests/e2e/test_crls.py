@@ -135,6 +135,12 @@ class Status(RevokingTest):
         self.json("issuer", "rollover", "carrier", "--dir", "ca", "--no-password", "--lifetime", "1y")
         self.assertEqual(self.problems(), set())
 
+    def test_a_revoked_root_is_a_problem_until_it_has_a_successor(self):
+        self.stirca("revoke", "ca/root.pem", "--dir", "ca", "--reason", "cACompromise")
+        self.assertIn("nothing below it can issue", self.json("status", "--dir", "ca", status=1)["problems"][0])
+        self.stirca("issuer", "rollover", "root", "--dir", "ca", "--no-password")
+        self.assertTrue(self.json("status", "--dir", "ca")["ok"])
+
     def test_the_tls_certificate(self):
         self.init()
         for days, state in (820, "expiring"), (830, "expired"):

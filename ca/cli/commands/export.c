@@ -12,7 +12,8 @@ static bool read_chain(struct authority *authority, const struct record *record,
     int64_t ids[LIMIT_PATH_LENGTH];
 
     if (record->der.size == 0)
-        return fail(error, REASON_NOT_FOUND, "serial %s was only reserved; no certificate has it", record->serial);
+        return fail(error, REASON_NOT_FOUND, "the store knows serial %s, but has no certificate under it",
+                    record->serial);
 
     bool ok = records_path(authority->store, record->id, &path, ids, error);
     path_write_pem(&path, 0, pem);
