@@ -136,6 +136,7 @@ class Status(RevokingTest):
         self.assertEqual(self.problems(), set())
 
     def test_a_revoked_root_is_a_problem_until_it_has_a_successor(self):
+        self.init()
         self.stirca("revoke", "ca/root.pem", "--dir", "ca", "--reason", "cACompromise")
         self.assertIn("nothing below it can issue", self.json("status", "--dir", "ca", status=1)["problems"][0])
         self.stirca("issuer", "rollover", "root", "--dir", "ca", "--no-password")
