@@ -4,7 +4,6 @@
 #include "ca/audit/reader.h"
 #include "tnlist/base/limits.h"
 
-#define LIMIT_EXPORT_LINE_SIZE (16 * MIB)
 #define EXPORT_PART_SIZE (48 * KIB)
 
 /* Fills an empty buffer with the line for the part of an attachment that begins at `offset`. */

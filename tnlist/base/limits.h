@@ -1,4 +1,4 @@
-/* Every limit on input. Past one, the answer is a quick refusal that names it. docs/limits.md lists them. */
+/* The limits on input. Past one, the answer is a quick refusal that names it. docs/limits.md lists them. */
 #pragma once
 
 #include <stddef.h>
@@ -20,6 +20,7 @@
 #define LIMIT_WORKBOOK_SIZE (256 * MIB)     /* an .xlsx file, and the text in its cells */
 #define LIMIT_WORKBOOK_GROWTH 100           /* times its size that it may unpack to */
 #define LIMIT_WORKBOOK_FREE_SIZE (32 * MIB) /* and how much beyond that */
+#define LIMIT_EXPORT_LINE_SIZE (16 * MIB)
 #define LIMIT_CERTIFICATE_FILE_SIZE (64 * MIB)
 #define LIMIT_SMALL_FILE_SIZE (1 * MIB) /* a key, request, brand, password or configuration */
 
