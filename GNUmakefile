@@ -22,7 +22,7 @@ ifdef SANITIZE
 HARDENING := -fsanitize=$(SANITIZE) -fno-sanitize-recover=all -fno-omit-frame-pointer
 else
 HARDENING := -U_FORTIFY_SOURCE -D_FORTIFY_SOURCE=3 -fstack-protector-strong -fstack-clash-protection \
-	-ftrivial-auto-var-init=zero $(if $(filter x86_64-%,$(shell $(CC) -dumpmachine)),-fcf-protection)
+	-ftrivial-auto-var-init=zero $(if $(filter x86_64-%,$(shell $(CC) -dumpmachine 2>/dev/null)),-fcf-protection)
 endif
 LANGUAGE := -std=c11 -D_GNU_SOURCE -DSTIRCA_VERSION='"$(VERSION)"' -iquote . -iquote $(BUILD)/generated
 COMPILE := $(CC) $(LANGUAGE) $(WARNINGS) $(HARDENING) -fPIE -pthread $(CPPFLAGS) $(CFLAGS)

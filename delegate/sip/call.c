@@ -53,19 +53,6 @@ enum call_form call_recognize(struct bytes text)
     return has_identity_field(text) ? CALL_IDENTITY_HEADERS : CALL_UNKNOWN;
 }
 
-const char *call_form_name(enum call_form form)
-{
-    static const char *const names[] = {
-        [CALL_UNKNOWN] = "unknown",
-        [CALL_TOKEN] = "token",
-        [CALL_IDENTITY_VALUE] = "identity-value",
-        [CALL_IDENTITY_HEADERS] = "identity-headers",
-        [CALL_SIP_REQUEST] = "sip-request",
-    };
-
-    return names[form];
-}
-
 /* Adds the comma-separated values of one field. An empty field is one empty value. */
 static bool add_values(struct strings *values, struct bytes field, struct error *error)
 {

@@ -35,9 +35,6 @@ struct call {
 /* Tells by the look of UTF-8 text, without parsing it. A certificate, JSON or prose is CALL_UNKNOWN. */
 enum call_form call_recognize(struct bytes text);
 
-/* "token", "identity-value", "identity-headers", "sip-request" or "unknown". */
-const char *call_form_name(enum call_form form);
-
 /*
  * `text` is UTF-8 but for a SIP body, and outlives the call. Fails with REASON_IDENTITY_MALFORMED; having no Identity
  * header is no failure. The caller frees the result even on failure.

@@ -130,17 +130,6 @@ bool tn_read_range(struct number_reader *reader, struct bytes text, struct tn_ra
     return true;
 }
 
-bool tn_read_number(struct bytes text, tn_t *number, struct error *error)
-{
-    struct number_reader reader = {0};
-    struct tn_range range = {0};
-
-    if (!tn_read_range(&reader, text, &range, error))
-        return false;
-    *number = range.first;
-    return range.first == range.last || fail_text(error, text, "is a range; write one number");
-}
-
 static const char *describe(const struct number_reader *reader, enum doubt doubt)
 {
     if (doubt == DOUBT_LENGTH)

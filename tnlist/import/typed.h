@@ -21,10 +21,7 @@ struct number_reader {
     } doubts[DOUBT_NONE];
 };
 
-/* Exactly one number, with no country assumed. Failures here are REASON_INPUT_INVALID, and quote the text. */
-MUST_CHECK bool tn_read_number(struct bytes text, tn_t *number, struct error *error);
-
-/* A number, a block or FIRST..LAST. A hyphen never makes a range. */
+/* A number, a block or FIRST..LAST; a hyphen makes no range. Failures are REASON_INPUT_INVALID, and quote the text. */
 MUST_CHECK bool tn_read_range(struct number_reader *reader, struct bytes text, struct tn_range *range,
                               struct error *error);
 

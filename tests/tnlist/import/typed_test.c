@@ -100,11 +100,9 @@ START_TEST(never_guesses)
         {"*1..*2", "only a single number"},
         {"1..2..3", "a mark"},
     };
-    tn_t number;
 
     for (size_t i = 0; i < COUNT_OF(cases); i++)
         assert_contains(read_in(NULL, cases[i][0]), cases[i][1]);
-    assert_fails(tn_read_number(bytes_of("1202555XXXX"), &number, &error), REASON_INPUT_INVALID, "is a range");
 }
 
 START_TEST(a_country_code_replaces_the_trunk_prefix)
