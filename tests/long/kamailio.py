@@ -4,6 +4,7 @@ import socket
 import subprocess
 import unittest
 
+from tests.support.calls import SHAKEN
 from tests.support.pki import DEST, ORIG, Certificate
 from tests.support.program import HUNG_SECONDS, PROJECT
 from tests.support.servers import TOKEN, ServerTest, wait_until
@@ -105,7 +106,7 @@ class Kamailio(ServerTest):
         self.assertIn(b"outside the scope", self.read("SIGNING_PORT.log"))
 
     def test_a_forged_identity_fails_whatever_the_caller_asserts(self):
-        forged = Certificate("Forger", tn=[ORIG]).identity(x5u=self.issued["x5u"])
+        forged = Certificate("Forger", tn=[ORIG]).identity(x5u=self.issued["x5u"], **SHAKEN)
         more = f"\nIdentity: {forged}\nP-Asserted-Identity: <tel:+{ORIG};verstat=TN-Validation-Passed>"
         self.assertEqual(self.verstats("VERIFYING_PORT", ORIG, more), ["TN-Validation-Failed"] * CALLS)
 
