@@ -25,7 +25,7 @@ HARDENING := -U_FORTIFY_SOURCE -D_FORTIFY_SOURCE=3 -fstack-protector-strong -fst
 	-ftrivial-auto-var-init=zero $(if $(filter x86_64-%,$(shell $(CC) -dumpmachine 2>/dev/null)),-fcf-protection)
 endif
 LANGUAGE := -std=c11 -D_GNU_SOURCE -DSTIRCA_VERSION='"$(VERSION)"' -iquote . -iquote $(BUILD)/generated
-COMPILE := $(CC) $(LANGUAGE) $(WARNINGS) $(HARDENING) -fPIE -pthread $(CPPFLAGS) $(CFLAGS)
+COMPILE := $(CC) $(LANGUAGE) $(WARNINGS) $(HARDENING) -fPIC -fvisibility=hidden -pthread $(CPPFLAGS) $(CFLAGS)
 LINK := $(CC) $(HARDENING) $(CFLAGS) -pie -pthread -Wl,-z,relro,-z,now,-z,noexecstack,--as-needed $(LDFLAGS)
 
 # libcurl's GnuTLS flavour is named by file, so that the headers of any flavour will do: their packages conflict.
@@ -101,6 +101,9 @@ demo:
 	@$(INSTALL_PACKAGES) build
 	@$(MAKE) all
 	@docs/demo.sh $(BUILD)/stirca
+
+# The library, installing and packaging, fuzzing and coverage each have their rules beside their files.
+include $(call find_files,delegate ca tests,*.mk)
 
 # Linters. clang-tidy runs again on a file only when it or a header that it includes has changed.
 

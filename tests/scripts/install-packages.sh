@@ -7,16 +7,23 @@ packages_of() {
     case $1 in
     build)
         echo gcc libc6-dev libgnutls28-dev libtasn1-6-dev libjson-c-dev libcurl3-gnutls libunistring-dev \
-            libsqlite3-dev libmicrohttpd-dev libcsv-dev libzip-dev libexpat1-dev libinih-dev
+            libsqlite3-dev libpq-dev libmicrohttpd-dev libcsv-dev libzip-dev libexpat1-dev libinih-dev
         # The packages with libcurl's headers conflict, and any one of them will do.
         is_installed libcurl4-openssl-dev || is_installed libcurl4-nss-dev || echo libcurl4-gnutls-dev
         ;;
     test)
         echo check pkgconf openssl gnutls-bin secsipidx softhsm2 strace python3 python3-cryptography \
-            python3-pyasn1-modules python3-openpyxl python3-acme python3-yaml python3-jsonschema chromium
+            python3-pyasn1-modules python3-openpyxl python3-acme python3-yaml python3-jsonschema chromium \
+            postgresql nginx mandoc zsh bash-completion
         ;;
     lint) echo clang-format clang-tidy shellcheck python3-flake8 ;;
-    bench) echo time wrk kamailio kamailio-utils-modules kamailio-json-modules kamailio-extra-modules sip-tester ;;
+    bench)
+        echo time wrk libsecsipid-dev kamailio kamailio-utils-modules kamailio-json-modules kamailio-extra-modules \
+            sip-tester
+        ;;
+    deb) echo build-essential debhelper lintian ;;
+    fuzz) echo clang libclang-rt-dev ;;
+    coverage) echo gcovr ;;
     esac
 }
 
