@@ -28,9 +28,8 @@ LANGUAGE := -std=c11 -D_GNU_SOURCE -DSTIRCA_VERSION='"$(VERSION)"' -iquote . -iq
 COMPILE := $(CC) $(LANGUAGE) $(WARNINGS) $(HARDENING) -fPIC -fvisibility=hidden -pthread $(CPPFLAGS) $(CFLAGS)
 LINK := $(CC) $(HARDENING) $(CFLAGS) -pie -pthread -Wl,-z,relro,-z,now,-z,noexecstack,--as-needed $(LDFLAGS)
 
-# libcurl's GnuTLS flavour is named by file, so that the headers of any flavour will do: their packages conflict.
-LIBRARIES := -lgnutls -ltasn1 -ljson-c -l:libcurl-gnutls.so.4 -lunistring -lsqlite3 -lmicrohttpd -lcsv -lzip -lexpat \
-	-linih -lm
+# libcurl, libpq and libzip are loaded on demand: see tnlist/base/on_demand.h.
+LIBRARIES := -lgnutls -ltasn1 -ljson-c -lunistring -lsqlite3 -lmicrohttpd -lcsv -lexpat -linih -lm
 
 find_files = $(sort $(shell find $(1) -type f -name '$(2)'))
 SOURCES := $(call find_files,tnlist policy delegate ca,*.c)

@@ -43,7 +43,7 @@ bool uri_is_data(struct bytes uri)
     return bytes_start_with_any_case(uri, "data:");
 }
 
-static bool percent_decode(struct buffer *out, struct bytes text)
+bool uri_unescape(struct buffer *out, struct bytes text)
 {
     for (;;) {
         size_t plain = bytes_find(text, "%");
@@ -70,7 +70,7 @@ bool uri_decode_data(struct bytes uri, struct buffer *content, struct error *err
     struct buffer unescaped = {0};
     struct bytes data = uri;
     struct bytes type = bytes_split(&data, ',');
-    bool is_sound = type.size < uri.size && text_is_plain(uri) && percent_decode(&unescaped, data);
+    bool is_sound = type.size < uri.size && text_is_plain(uri) && uri_unescape(&unescaped, data);
 
     if (ends_in_base64_mark(type))
         is_sound = is_sound && base64_decode(content, buffer_bytes(&unescaped), BASE64_PADDED);

@@ -14,5 +14,8 @@ bool uri_is_https(struct bytes uri);
 
 bool uri_is_data(struct bytes uri);
 
+/* Appends the text with its %-escapes decoded. False means a broken escape; a lack of memory shows in buffer_check. */
+MUST_CHECK bool uri_unescape(struct buffer *out, struct bytes text);
+
 /* Appends the content of a "data:" URI (RFC 2397). Fails with REASON_INPUT_INVALID. */
 MUST_CHECK bool uri_decode_data(struct bytes uri, struct buffer *content, struct error *error);

@@ -1,6 +1,6 @@
 #include "delegate/fetch/response.h"
 
-#include <curl/curl.h>
+#include "delegate/fetch/libcurl.h"
 
 bool response_has_type(const struct response *response, const char *media_type)
 {
@@ -47,9 +47,11 @@ static int64_t stated_lifetime(const struct response *response, int64_t received
         return read_seconds(argument);
     if (response->expires[0] == '\0')
         return unstated;
+    if (!libcurl_load(&(struct error){0}))
+        return 0;
 
-    time_t date = curl_getdate(response->date, NULL);
-    return curl_getdate(response->expires, NULL) - (date >= 0 ? date : received);
+    time_t date = libcurl.getdate(response->date, NULL);
+    return libcurl.getdate(response->expires, NULL) - (date >= 0 ? date : received);
 }
 
 int64_t response_lifetime(const struct response *response, int64_t received, int64_t unstated)

@@ -34,7 +34,7 @@ static CURLcode curl_status;
 
 static void start_curl(void)
 {
-    curl_status = curl_global_init(CURL_GLOBAL_DEFAULT);
+    curl_status = libcurl.global_init(CURL_GLOBAL_DEFAULT);
 }
 
 static struct bytes address_of(const struct curl_sockaddr *address)
@@ -88,7 +88,7 @@ static void read_header(CURL *handle, const char *name, const char *fallback, ch
     struct curl_header *header;
     size_t size = 0;
 
-    for (size_t i = 0; curl_easy_header(handle, name, i, CURLH_HEADER, -1, &header) == CURLHE_OK; i++) {
+    for (size_t i = 0; libcurl.easy_header(handle, name, i, CURLH_HEADER, -1, &header) == CURLHE_OK; i++) {
         struct bytes value = bytes_trim(bytes_of(header->value));
         size += (size_t)snprintf(out + size, HEADER_TEXT_SIZE - size, "%s%.*s", i > 0 ? ", " : "", BYTES_FORMAT(value));
         if (size >= HEADER_TEXT_SIZE || strpbrk(out, "\r\n") != NULL) {
@@ -100,7 +100,7 @@ static void read_header(CURL *handle, const char *name, const char *fallback, ch
 
 static void read_headers(CURL *handle, struct response *response)
 {
-    curl_easy_getinfo(handle, CURLINFO_RESPONSE_CODE, &response->status);
+    libcurl.easy_getinfo(handle, CURLINFO_RESPONSE_CODE, &response->status);
     read_header(handle, "Content-Type", "", response->content_type);
     read_header(handle, "Cache-Control", "no-store", response->cache_control);
     read_header(handle, "ETag", "", response->etag);
@@ -155,13 +155,13 @@ static bool add_header(struct transfer *transfer, const char *name, const char *
         return true;
     snprintf(line, sizeof line, "%s: %s", name, value);
 
-    struct curl_slist *headers = curl_slist_append(transfer->headers, line);
+    struct curl_slist *headers = libcurl.slist_append(transfer->headers, line);
     if (headers != NULL)
         transfer->headers = headers;
     return headers != NULL;
 }
 
-#define SET(option, value) (curl_easy_setopt(transfer->handle, CURLOPT_##option, value) == CURLE_OK)
+#define SET(option, value) (libcurl.easy_setopt(transfer->handle, CURLOPT_##option, value) == CURLE_OK)
 
 /* The empty strings turn off the proxy variables of the environment, which would lead round the guard. */
 static bool set_guard(struct transfer *transfer)
@@ -189,7 +189,8 @@ static bool set_content(struct transfer *transfer)
 /* QUICK_EXIT keeps a stalled name server from outlasting the time limit. */
 static bool prepare(struct transfer *transfer)
 {
-    transfer->handle = pthread_once(&curl_once, start_curl) == 0 && curl_status == CURLE_OK ? curl_easy_init() : NULL;
+    transfer->handle =
+        pthread_once(&curl_once, start_curl) == 0 && curl_status == CURLE_OK ? libcurl.easy_init() : NULL;
     return transfer->handle != NULL && set_guard(transfer) && SET(CURLU, transfer->url.parsed) && SET(NOSIGNAL, 1L) &&
            SET(QUICK_EXIT, 1L) && SET(USERAGENT, "stirca/" STIRCA_VERSION) && SET(ERRORBUFFER, transfer->detail) &&
            add_header(transfer, "If-None-Match", transfer->request->etag) &&
@@ -215,7 +216,7 @@ static bool check_status(const struct transfer *transfer, struct error *error)
 static bool check_outcome(const struct transfer *transfer, CURLcode outcome, struct error *error)
 {
     enum fetch_kind kind = transfer->request->kind;
-    const char *detail = transfer->detail[0] != '\0' ? transfer->detail : curl_easy_strerror(outcome);
+    const char *detail = transfer->detail[0] != '\0' ? transfer->detail : libcurl.easy_strerror(outcome);
 
     switch (outcome) {
     case CURLE_OK:
@@ -250,7 +251,7 @@ static bool perform(struct transfer *transfer, struct error *error)
     if (!prepare(transfer))
         return fail(error, REASON_OUT_OF_MEMORY, "libcurl could not be set up");
 
-    CURLcode outcome = curl_easy_perform(transfer->handle);
+    CURLcode outcome = libcurl.easy_perform(transfer->handle);
     if (transfer->refused_purpose != NULL && !transfer->has_opened) {
         url_refuse_host(&transfer->url, transfer->refused_purpose, error);
         return false;
@@ -278,8 +279,10 @@ bool transfer_get(const struct transport *transport, const struct transfer_reque
                            : url_check(request->url, request->kind, &transport->options, &transfer.url, error) &&
                                  perform(&transfer, error);
 
-    curl_easy_cleanup(transfer.handle);
-    curl_slist_free_all(transfer.headers);
+    if (transfer.handle != NULL) {
+        libcurl.easy_cleanup(transfer.handle);
+        libcurl.slist_free_all(transfer.headers);
+    }
     url_free(&transfer.url);
     if (!ok)
         transfer_blame(request->kind, request->url, error);

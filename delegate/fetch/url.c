@@ -11,7 +11,7 @@ static bool check_status(CURLUcode status, struct error *error)
 {
     if (status == CURLUE_OUT_OF_MEMORY)
         return fail_memory(error);
-    return status == CURLUE_OK || refuse(error, "it is not a valid URL (%s)", curl_url_strerror(status));
+    return status == CURLUE_OK || refuse(error, "it is not a valid URL (%s)", libcurl.url_strerror(status));
 }
 
 static bool check_text(struct bytes text, enum fetch_kind kind, const struct fetch_options *options,
@@ -33,9 +33,9 @@ static bool check_text(struct bytes text, enum fetch_kind kind, const struct fet
 static bool check_no_user(const struct checked_url *url, struct error *error)
 {
     char *user = NULL;
-    CURLUcode status = curl_url_get(url->parsed, CURLUPART_USER, &user, 0);
+    CURLUcode status = libcurl.url_get(url->parsed, CURLUPART_USER, &user, 0);
 
-    curl_free(user);
+    libcurl.free(user);
     return status == CURLUE_NO_USER ||
            (check_status(status, error) && refuse(error, "the URL has a user name (RFC 9110 section 4.2.4)"));
 }
@@ -45,11 +45,11 @@ static bool check_shaken(const char *text, const struct checked_url *url, struct
 {
     char *port = NULL;
     bool is_http = bytes_start_with_any_case(bytes_of(text), "http:");
-    bool ok = check_status(curl_url_get(url->parsed, CURLUPART_PORT, &port, CURLU_DEFAULT_PORT), error);
+    bool ok = check_status(libcurl.url_get(url->parsed, CURLUPART_PORT, &port, CURLU_DEFAULT_PORT), error);
 
     if (ok && strcmp(port, "443") != 0 && strcmp(port, "8443") != 0 && !(is_http && strcmp(port, "80") == 0))
         ok = refuse(error, "its port is %s, and the shaken profile allows only 443 and 8443", port);
-    curl_free(port);
+    libcurl.free(port);
     return ok && (strpbrk(text, "?#") == NULL ||
                   refuse(error, "it has a query or a fragment, which the shaken profile does not allow"));
 }
@@ -80,14 +80,14 @@ void url_refuse_host(const struct checked_url *url, const char *purpose, struct 
 bool url_check(const char *text, enum fetch_kind kind, const struct fetch_options *options, struct checked_url *url,
                struct error *error)
 {
-    if (!check_text(bytes_of(text), kind, options, error))
+    if (!check_text(bytes_of(text), kind, options, error) || !libcurl_load(error))
         return false;
-    url->parsed = curl_url();
+    url->parsed = libcurl.url();
     if (url->parsed == NULL)
         return fail_memory(error);
-    if (!check_status(curl_url_set(url->parsed, CURLUPART_URL, text, 0), error) ||
-        !check_status(curl_url_get(url->parsed, CURLUPART_HOST, &url->host, 0), error) || !check_no_user(url, error) ||
-        (options->shaken && kind != FETCH_RCD && !check_shaken(text, url, error)))
+    if (!check_status(libcurl.url_set(url->parsed, CURLUPART_URL, text, 0), error) ||
+        !check_status(libcurl.url_get(url->parsed, CURLUPART_HOST, &url->host, 0), error) ||
+        !check_no_user(url, error) || (options->shaken && kind != FETCH_RCD && !check_shaken(text, url, error)))
         return false;
     url->host_is_allowed = is_allowed(url->host, &options->allowed_hosts);
     if (url->host_is_allowed)
@@ -105,7 +105,9 @@ bool url_check(const char *text, enum fetch_kind kind, const struct fetch_option
 
 void url_free(struct checked_url *url)
 {
-    curl_free(url->host);
-    curl_url_cleanup(url->parsed);
+    if (url->parsed != NULL) {
+        libcurl.free(url->host);
+        libcurl.url_cleanup(url->parsed);
+    }
     *url = (struct checked_url){0};
 }

@@ -1,8 +1,7 @@
 /* The part of the guard that needs no network: may this URL be fetched at all? */
 #pragma once
 
-#include <curl/curl.h>
-
+#include "delegate/fetch/libcurl.h"
 #include "delegate/fetch/options.h"
 #include "tnlist/base/limits.h"
 

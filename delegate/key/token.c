@@ -1,9 +1,10 @@
 #include "delegate/key/token.h"
 
-#include <curl/curl.h>
 #include <gnutls/pkcs11.h>
 #include <pthread.h>
 #include <string.h>
+
+#include "policy/uri.h"
 
 enum {
     KEY_ID_SIZE = 16
@@ -86,18 +87,10 @@ static struct bytes find_attribute(const char *url, const char *name)
 
 static bool read_attribute(const char *url, const char *name, struct buffer *value, struct error *error)
 {
-    struct bytes escaped = find_attribute(url, name);
-    int size;
-
-    if (escaped.size == 0)
-        return true;
-
-    char *plain = curl_easy_unescape(NULL, (const char *)escaped.data, (int)escaped.size, &size);
-    if (plain == NULL)
-        return fail_memory(error);
-    buffer_append(value, (struct bytes){(const uint8_t *)plain, (size_t)size});
-    curl_free(plain);
-    return buffer_check(value, error);
+    return (uri_unescape(value, find_attribute(url, name)) ||
+            fail(error, REASON_KEY_ERROR, "the key's URL has a broken %%-escape in \"%s\" (RFC 7512 section 2.3)",
+                 name)) &&
+           buffer_check(value, error);
 }
 
 static void lend_pin(const struct password_source *passwords)

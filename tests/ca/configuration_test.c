@@ -64,14 +64,21 @@ START_TEST(mistakes_are_named_with_their_line)
 
 START_TEST(the_url_is_plain_https)
 {
-    static const char *const unfit[] = {"https://user@host", "https://host?x", "https://host#x", "https://",
-                                        "https:///x",        "https://host:0", "https://ho st",  "https://host:99999"};
+    static const char *const unfit[] = {
+        "https://user@host", "https://host?x", "https://host#x",      "https://",
+        "https:///x",        "https://host:0", "https://ho st",       "https://host:99999",
+        "https://[::1",      "https://[host]", "https://[::1]8443",   "https://::1",
+        "https://a,b",       "https://host:x", "https://host/a/../b", "https://:443"};
     struct site site;
 
     assert_ok(site_parse("https://[::1]:8443/stir", &site, &error));
     assert_text(site.host, "::1");
     assert_text(site.path, "/stir");
     assert_that(site.port == 8443);
+    assert_ok(site_parse("https://ca.example/", &site, &error));
+    assert_text(site.host, "ca.example");
+    assert_text(site.path, "");
+    assert_that(site.port == 443);
     assert_fails(site_parse("http://host", &site, &error), REASON_INPUT_INVALID, "RFC 8226 section 10.1");
     for (size_t i = 0; i < COUNT_OF(unfit); i++)
         assert_fails(site_parse(unfit[i], &site, &error), REASON_INPUT_INVALID, "is not of the form");

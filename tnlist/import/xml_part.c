@@ -5,6 +5,7 @@
 
 #include "tnlist/base/file.h"
 #include "tnlist/base/limits.h"
+#include "tnlist/import/libzip.h"
 
 #define PIECE_SIZE (64 * KIB)
 
@@ -25,29 +26,31 @@ struct reading {
 
 bool archive_open(struct archive *archive, struct bytes content, struct error *error)
 {
-    zip_source_t *source = zip_source_buffer_create(content.data, content.size, 0, NULL);
+    if (!libzip_load(error))
+        return false;
 
+    zip_source_t *source = libzip.source_buffer_create(content.data, content.size, 0, NULL);
     if (source == NULL)
         return fail_memory(error);
     archive->allowance = LIMIT_WORKBOOK_FREE_SIZE + (uint64_t)content.size * LIMIT_WORKBOOK_GROWTH;
     if (archive->allowance > LIMIT_INVENTORY_SIZE)
         archive->allowance = LIMIT_INVENTORY_SIZE;
-    archive->zip = zip_open_from_source(source, ZIP_RDONLY, NULL);
+    archive->zip = libzip.open_from_source(source, ZIP_RDONLY, NULL);
     if (archive->zip != NULL)
         return true;
-    zip_source_free(source);
+    libzip.source_free(source);
     return fail_damaged(error, archive, "its archive is cut short");
 }
 
 bool archive_has(const struct archive *archive, const char *part)
 {
-    return zip_name_locate(archive->zip, part, ZIP_FL_NOCASE) >= 0;
+    return libzip.name_locate(archive->zip, part, ZIP_FL_NOCASE) >= 0;
 }
 
 void archive_close(struct archive *archive)
 {
     if (archive->zip != NULL)
-        zip_discard(archive->zip);
+        libzip.discard(archive->zip);
     archive->zip = NULL;
 }
 
@@ -142,9 +145,9 @@ static bool parse(struct reading *reading, zip_file_t *file, uint64_t stated_siz
         if (room == NULL)
             return fail_memory(error);
 
-        zip_int64_t got = zip_fread(file, room, PIECE_SIZE);
+        zip_int64_t got = libzip.fread(file, room, PIECE_SIZE);
         if (got < 0)
-            return fail_damaged(error, archive, zip_file_strerror(file));
+            return fail_damaged(error, archive, libzip.file_strerror(file));
         if (!archive_spend(archive, (uint64_t)got, error))
             return false;
         reading->unparsed += (size_t)got;
@@ -165,14 +168,14 @@ bool xml_part_read(struct archive *archive, const char *part, const struct xml_h
 {
     zip_stat_t status;
 
-    if (zip_stat(archive->zip, part, ZIP_FL_NOCASE, &status) != 0)
+    if (libzip.stat(archive->zip, part, ZIP_FL_NOCASE, &status) != 0)
         return fail_damaged(error, archive, "a part is missing");
     if (!check_allowance(archive, status.size, error))
         return false;
 
-    zip_file_t *file = zip_fopen_index(archive->zip, status.index, 0);
+    zip_file_t *file = libzip.fopen_index(archive->zip, status.index, 0);
     if (file == NULL)
-        return fail_damaged(error, archive, zip_strerror(archive->zip));
+        return fail_damaged(error, archive, libzip.strerror(archive->zip));
 
     struct reading reading = {XML_ParserCreate(NULL), archive, handlers, context, error, .ok = true};
     bool ok = reading.parser != NULL || fail_memory(error);
@@ -184,6 +187,6 @@ bool xml_part_read(struct archive *archive, const char *part, const struct xml_h
         ok = parse(&reading, file, status.size, error);
         XML_ParserFree(reading.parser);
     }
-    zip_fclose(file);
+    libzip.fclose(file);
     return ok;
 }
