@@ -100,11 +100,16 @@ bool fetcher_post(struct fetcher *fetcher, enum fetch_kind kind, const char *url
     return transfer_get(&fetcher->transport, &request, response, error);
 }
 
+void fetcher_abandon(struct fetcher *fetcher)
+{
+    fetcher->transport.is_stopping = true;
+}
+
 void fetcher_free(struct fetcher *fetcher)
 {
     if (fetcher == NULL)
         return;
-    fetcher->transport.is_stopping = true;
+    fetcher_abandon(fetcher);
     cache_free(fetcher->lists);
     cache_free(fetcher->bodies);
     transport_close(&fetcher->transport);

@@ -31,5 +31,8 @@ MUST_CHECK bool fetcher_probe(struct fetcher *fetcher, enum fetch_kind kind, con
 MUST_CHECK bool fetcher_post(struct fetcher *fetcher, enum fetch_kind kind, const char *url, const char *content_type,
                              struct bytes content, struct response *response, struct error *error);
 
+/* From any thread, when stopping: the transfers under way, and all later ones, fail within about a second. */
+void fetcher_abandon(struct fetcher *fetcher);
+
 /* NULL is fine. */
 void fetcher_free(struct fetcher *fetcher);

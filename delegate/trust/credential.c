@@ -48,6 +48,33 @@ const struct certificate *credential_path_at(const struct credential *credential
     return credential->path.items[index];
 }
 
+bool credential_has_list(const struct credential *credential, size_t index)
+{
+    return index >= credential->path.length || !credential->scope.levels[index].is_incomplete;
+}
+
+uint64_t credential_number_count(const struct credential *credential)
+{
+    const struct scope_level *level = &credential->scope.levels[0];
+    uint64_t count = 0;
+
+    for (size_t i = 0; i < level->part_count; i++) {
+        if (level->parts[i]->spcs.count > 0)
+            return CREDENTIAL_UNCOUNTED;
+        count += tn_set_size(&level->parts[i]->numbers);
+    }
+    return count;
+}
+
+bool credential_still_holds(const struct credential *credential, int64_t now)
+{
+    bool holds = moment_spans(&credential->inquiry.moment, now) && !inquiry_is_outdated(&credential->inquiry);
+
+    if (holds)
+        inquiry_touch(&credential->inquiry);
+    return holds;
+}
+
 void credential_release(struct credential *credential)
 {
     cached_release((struct cached *)credential);

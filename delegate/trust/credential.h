@@ -4,7 +4,10 @@
 #include "delegate/trust/trust.h"
 #include "policy/x509/certificate.h"
 
+/* It begins with a `struct cached` (cache.h), and may be retained as one. */
 struct credential;
+
+#define CREDENTIAL_UNCOUNTED UINT64_MAX
 
 enum credential_role {
     ROLE_FIRST_PARTY, /* signs calls, under the anchors */
@@ -66,6 +69,15 @@ enum revocation_status credential_revocation_status(const struct credential *cre
 /* From the signer, at 0, to the anchor. The length is 0 unless the path is valid. */
 size_t credential_path_length(const struct credential *credential);
 const struct certificate *credential_path_at(const struct credential *credential, size_t index);
+
+/* False if a TN list that the certificate at this place refers to was unavailable, as ROLE_OWN_CHAIN tolerates. */
+bool credential_has_list(const struct credential *credential, size_t index);
+
+/* The numbers in the signer's TN list; CREDENTIAL_UNCOUNTED if it has an SPC. Linear. */
+uint64_t credential_number_count(const struct credential *credential);
+
+/* Would credential_obtain give the same at that time? If so, this counts as a use of all that it was made from. */
+bool credential_still_holds(const struct credential *credential, int64_t now);
 
 /* NULL is fine. */
 void credential_release(struct credential *credential);
