@@ -1,9 +1,7 @@
 #include "ca/cli/call_flags.h"
 
-#include <stdlib.h>
-
-#include "delegate/passport/party.h"
 #include "delegate/sip/capture.h"
+#include "delegate/verify/setup.h"
 #include "tnlist/base/file.h"
 #include "tnlist/base/limits.h"
 
@@ -22,18 +20,11 @@ bool dialling_from_arguments(const struct arguments *arguments, struct dialling 
 bool parties_from_argument(const struct arguments *arguments, const struct flag *flag, struct strings *parties,
                            struct error *error)
 {
-    const struct strings *values = argument_values(arguments, flag);
     struct dialling dialling;
-    bool ok = dialling_from_arguments(arguments, &dialling, error);
 
-    for (size_t i = 0; ok && i < values->count; i++) {
-        char *party = NULL;
-        ok = (party_from_text(bytes_of(values->items[i]), &dialling, &party, error) ||
-              fail_as(error, REASON_USAGE, "--%s", flag->name)) &&
-             strings_add(parties, bytes_of(party), error);
-        free(party);
-    }
-    return ok;
+    return dialling_from_arguments(arguments, &dialling, error) &&
+           (setup_parties(argument_values(arguments, flag), &dialling, parties, error) ||
+            fail_as(error, REASON_USAGE, "--%s", flag->name));
 }
 
 const char *first_party(const struct strings *parties)

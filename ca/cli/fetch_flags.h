@@ -2,7 +2,7 @@
 #pragma once
 
 #include "ca/cli/arguments.h"
-#include "delegate/fetch/fetcher.h"
+#include "delegate/verify/setup.h"
 
 extern const struct flag flag_resource;
 extern const struct flag flag_offline;
@@ -20,8 +20,9 @@ extern const struct flag flag_allow_http;
 /* A verifier has these instead. */
 #define VERIFIER_FETCH_FLAGS FETCH_FLAGS, &flag_cache_dir, &flag_allow_http
 
-/* The caller frees `*fetcher` even on failure. The second adds SHAKEN's rules for URLs if asked to. */
+/* The caller frees `*fetcher` even on failure. */
 MUST_CHECK bool fetcher_from_arguments(const struct arguments *arguments, struct fetcher **fetcher,
                                        struct error *error);
-MUST_CHECK bool fetcher_for_profile(const struct arguments *arguments, bool shaken, struct fetcher **fetcher,
-                                    struct error *error);
+
+/* Fills in `fetch` and `resources`, which point into the arguments. */
+MUST_CHECK bool fetch_setup_from_arguments(const struct arguments *arguments, struct setup *setup, struct error *error);

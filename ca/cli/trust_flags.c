@@ -30,21 +30,13 @@ struct trust_files trust_files_from_arguments(const struct arguments *arguments)
 bool trust_from_arguments(const struct arguments *arguments, struct fetcher **fetcher, struct trust **trust,
                           struct error *error)
 {
-    enum {
-        STIR,
-        SHAKEN
+    struct setup setup = {
+        .files = trust_files_from_arguments(arguments),
+        .profile = argument_value(arguments, &flag_trust_profile),
+        .strict = argument_given(arguments, &flag_trust_strict),
     };
-    static const char *const profiles[] = {[STIR] = "stir", [SHAKEN] = "shaken", NULL};
-    struct trust_files files = trust_files_from_arguments(arguments);
-    size_t profile = STIR;
 
     *fetcher = NULL;
     *trust = NULL;
-    if (!argument_choice(arguments, &flag_trust_profile, profiles, &profile, error))
-        return false;
-
-    struct trust_options options = {.strict = argument_given(arguments, &flag_trust_strict),
-                                    .shaken = profile == SHAKEN};
-    return fetcher_for_profile(arguments, options.shaken, fetcher, error) &&
-           trust_new(options, &files, *fetcher, trust, error);
+    return fetch_setup_from_arguments(arguments, &setup, error) && setup_trust(&setup, fetcher, trust, error);
 }

@@ -78,13 +78,11 @@ static void write_rcd_report(struct buffer *json, const struct rcd_report *repor
 
 static void write_display(struct buffer *json, const struct verdict *verdict)
 {
-    static const char *const pointers[] = {"/nam", "/apn", "/icn", "/jcd", "/jcl"};
-
     json_begin_object(json, "display");
-    for (size_t i = 0; i < COUNT_OF(pointers); i++) {
-        struct json_object *value = verdict_displayable(verdict, pointers[i]);
+    for (const char *const *pointer = verdict_display_pointers; *pointer != NULL; pointer++) {
+        struct json_object *value = verdict_displayable(verdict, *pointer);
         if (value != NULL)
-            json_write_value(json, pointers[i] + 1, value);
+            json_write_value(json, *pointer + 1, value);
     }
     if (verdict_call_reason(verdict) != NULL)
         json_write_text(json, "crn", verdict_call_reason(verdict));

@@ -5,6 +5,8 @@
 #include "policy/json/value.h"
 #include "tnlist/base/array.h"
 
+const char *const verdict_display_pointers[] = {"/nam", "/apn", "/icn", "/jcd", "/jcl", NULL};
+
 const char *step_name(enum step step)
 {
     static const char *const names[STEP_COUNT] = {

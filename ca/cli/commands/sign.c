@@ -5,9 +5,8 @@
 #include "ca/cli/output.h"
 #include "ca/cli/password.h"
 #include "ca/cli/trust_flags.h"
-#include "delegate/sign/sign.h"
+#include "delegate/sign/given.h"
 #include "policy/json/parse.h"
-#include "policy/json/value.h"
 #include "policy/json/write.h"
 #include "tnlist/base/file.h"
 #include "tnlist/base/text.h"
@@ -97,35 +96,6 @@ static bool choose_type(const struct arguments *arguments, enum passport_type *t
     return true;
 }
 
-/* Takes over the value, which is NULL for JSON's null. */
-static bool add_claim(struct json_object *claims, const char *name, struct json_object *value, struct error *error)
-{
-    bool ok = !json_has(claims, name) || fail(error, REASON_USAGE, "the claim \"%s\" is given twice", name);
-
-    if (ok && json_object_object_add(claims, name, value) == 0)
-        return true;
-    json_object_put(value);
-    return ok && fail_memory(error);
-}
-
-static bool add_text_claim(struct json_object *claims, const char *name, struct bytes text, struct error *error)
-{
-    if (!text_is_utf8(text))
-        return fail(error, REASON_USAGE, "the text for \"%s\" is not UTF-8; check the terminal's encoding", name);
-
-    struct json_object *value = json_new_string(text);
-    return value != NULL ? add_claim(claims, name, value, error) : fail_memory(error);
-}
-
-static bool add_json_claim(struct json_object *claims, const char *name, struct bytes json, struct error *error)
-{
-    struct json_object *value;
-
-    if (!json_parse(json, &value, error))
-        return fail_as(error, REASON_USAGE, "the value of the claim \"%s\"", name);
-    return add_claim(claims, name, value, error);
-}
-
 /* "[urgent] call" is text, while "[1]" and "[\"a\"" are JSON, the second with a mistake to report. */
 static bool looks_like_structure(struct bytes value)
 {
@@ -146,8 +116,9 @@ static bool add_named_claim(struct json_object *claims, const char *text, struct
         return fail(error, REASON_USAGE, "--claim takes NAME=VALUE, such as confidence=high, and not \"%s\"", text);
     buffer_append(&name, bytes_take(left, left.size - is_json));
 
-    bool ok = buffer_check(&name, error) && (is_json || looks_like_structure(value) ? add_json_claim : add_text_claim)(
-                                                claims, buffer_text(&name), value, error);
+    bool ok = buffer_check(&name, error) &&
+              (is_json || looks_like_structure(value) ? given_json_claim : given_text_claim)(claims, buffer_text(&name),
+                                                                                             value, error);
     buffer_free(&name);
     return ok;
 }
@@ -155,22 +126,16 @@ static bool add_named_claim(struct json_object *claims, const char *text, struct
 static bool add_brand(const struct arguments *arguments, struct job *job, struct error *error)
 {
     const char *path = argument_value(arguments, &flag_rcd);
-    const struct constraints *constraints = &job->chain.items[0].constraints;
-    struct json_object *claims = job->request.claims;
-    struct json_object *rcd;
-    struct brand brand = {0};
+    struct json_object *rcd = NULL;
     enum rcd_algorithm digest;
 
-    if (argument_given(arguments, &flag_no_rcdi) || job->request.compact || json_has(claims, "rcdi") ||
-        strings_contain(&constraints->must_exclude, "rcdi"))
-        return json_load(path, &rcd, error) && add_claim(claims, "rcd", rcd, error);
+    if (argument_given(arguments, &flag_no_rcdi))
+        return json_load(path, &rcd, error) && given_claim(job->request.claims, "rcd", rcd, error);
 
-    bool ok =
-        digest_from_arguments(arguments, &digest, error) &&
-        brand_load_for_signing(path, constraints, job->signer.fetcher, digest, &brand, &job->result.warnings, error) &&
-        add_json_claim(claims, "rcd", buffer_bytes(&brand.rcd), error) &&
-        add_json_claim(claims, "rcdi", buffer_bytes(&brand.rcdi), error);
-    brand_free(&brand);
+    bool ok = digest_from_arguments(arguments, &digest, error) && json_load(path, &rcd, error) &&
+              (given_brand(&job->signer, rcd, digest, &job->request, &job->result.warnings, error) ||
+               fail_in(error, "%s", file_display_name(path)));
+    json_object_put(rcd);
     return ok;
 }
 
@@ -184,7 +149,7 @@ static bool read_claims(const struct arguments *arguments, struct job *job, stru
 
     for (size_t i = 0; ok && i < COUNT_OF(text_claims); i++) {
         const char *text = argument_value(arguments, text_claims[i]);
-        ok = text == NULL || add_text_claim(claims, text_claims[i]->name, bytes_of(text), error);
+        ok = text == NULL || given_text_claim(claims, text_claims[i]->name, bytes_of(text), error);
     }
     for (size_t i = 0; ok && i < named->count; i++)
         ok = add_named_claim(claims, named->items[i], error);
