@@ -19,8 +19,9 @@ coverage-report:
 
 ifdef COVERAGE
 export STIRCA_REASONS := $(abspath $(BUILD)/reasons)
-$(BUILD)/stirca $(BUILD)/tests/faults/sweeper: $(call objects,tests/coverage/probe.c)
-$(BUILD)/stirca $(BUILD)/tests/faults/sweeper: private LINK += -Wl,--wrap=error_set,--wrap=error_wrap
+PROBE := $(call objects,tests/coverage/probe.c)
+$(BUILD)/stirca $(BUILD)/tests/faults/sweeper: | $(PROBE)
+$(BUILD)/stirca $(BUILD)/tests/faults/sweeper: private LINK += $(PROBE) -Wl,--wrap=error_set,--wrap=error_wrap
 endif
 
 .PHONY: coverage coverage-report
