@@ -6,6 +6,8 @@
 #include <stdlib.h>
 #include <unistd.h>
 
+#include "ca/authority/location.h"
+
 static void name_actor(char actor[HOLDER_SIZE])
 {
     struct passwd entry;
@@ -20,7 +22,7 @@ static void name_actor(char actor[HOLDER_SIZE])
         snprintf(actor + length, HOLDER_SIZE - (size_t)length, " (SUDO_USER %.64s)", invoker);
 }
 
-static bool read_configuration(const char *folder, struct authority *authority, struct error *error)
+bool authority_read_settings(const char *folder, struct authority *authority, struct error *error)
 {
     struct buffer text = {0};
     char path[PATH_MAX];
@@ -59,12 +61,57 @@ static bool check_policy_names(const struct authority *authority, struct error *
     return true;
 }
 
-bool authority_open(const char *folder, struct authority *authority, struct error *error)
+/* Every CA has an audit certificate of its own from the start, both in its folder and in its store. */
+static bool check_same_ca(const struct authority *authority, struct store *store, struct error *error)
+{
+    struct chain own = {0};
+    struct record record = {0};
+    char path[PATH_MAX];
+    char serial[SERIAL_TEXT_SIZE];
+    bool ok = path_join(authority->folder, AUDIT_FILE, path, error) && chain_load(path, &own, error) &&
+              (records_find(store, serial_format(own.items[0].serial, serial), &record, error) ||
+               error->reason == REASON_NOT_FOUND) &&
+              (bytes_equal(buffer_bytes(&record.der), own.items[0].der) ||
+               fail(error, REASON_STORE_ERROR,
+                    "the store %s holds another CA than the one whose keys are in %s; correct [store] url "
+                    "in " CONFIGURATION_FILE,
+                    authority->configuration.store_url, authority->folder));
+
+    record_free(&record);
+    chain_free(&own);
+    return ok;
+}
+
+static bool connect_to_database(const struct authority *authority, struct store **store, struct error *error)
+{
+    struct database database = {0};
+
+    snprintf(database.url, sizeof database.url, "%s", authority->configuration.store_url);
+
+    bool ok = location_read_password(authority->folder, &database, error) && store_connect(&database, store, error) &&
+              check_same_ca(authority, *store, error);
+    database_free(&database);
+    if (!ok) {
+        store_close(*store);
+        *store = NULL;
+    }
+    return ok;
+}
+
+bool authority_connect(const struct authority *authority, struct store **store, struct error *error)
 {
     char path[PATH_MAX];
 
-    return read_configuration(folder, authority, error) && path_join(folder, STORE_FILE, path, error) &&
-           store_open(path, &authority->store, error) && check_policy_names(authority, error);
+    *store = NULL;
+    if (authority->configuration.store_url[0] != '\0')
+        return connect_to_database(authority, store, error);
+    return path_join(authority->folder, STORE_FILE, path, error) && store_open(path, store, error);
+}
+
+bool authority_open(const char *folder, struct authority *authority, struct error *error)
+{
+    return authority_read_settings(folder, authority, error) &&
+           authority_connect(authority, &authority->store, error) && check_policy_names(authority, error);
 }
 
 bool authority_create(const char *folder, const struct configuration *configuration, struct authority *authority,
@@ -78,7 +125,7 @@ bool authority_create(const char *folder, const struct configuration *configurat
 
     bool ok = buffer_check(&text, error) && path_join(folder, CONFIGURATION_FILE, path, error) &&
               file_write(path, buffer_bytes(&text), FILE_PUBLIC, error) &&
-              read_configuration(folder, authority, error) && path_join(folder, STORE_FILE, path, error) &&
+              authority_read_settings(folder, authority, error) && path_join(folder, STORE_FILE, path, error) &&
               store_create(path, &authority->store, error);
     buffer_free(&text);
     return ok;

@@ -1,6 +1,7 @@
 #include "ca/authority/configuration.h"
 
 #include <ini.h>
+#include <pthread.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -11,6 +12,7 @@
 #include "tnlist/base/timestamp.h"
 
 #define ISSUER_SECTION "issuer "
+#define LINE_SIZE (DATABASE_URL_SIZE + SETTING_SIZE)
 
 struct reading {
     struct configuration *configuration;
@@ -89,7 +91,8 @@ bool configuration_set(struct configuration *configuration, const char *section,
     }
     if (*section != '\0' && !is_known_section(section))
         return fail(error, REASON_INPUT_INVALID,
-                    "unknown section [%s]; there are [ca], [shaken], [server], [issuers] and [issuer NAME]", section);
+                    "unknown section [%s]; there are [ca], [store], [shaken], [server], [issuers] and [issuer NAME]",
+                    section);
     return setting_find(section, key, &setting, error) &&
            (setting_read(setting, value, owner, error) || fail_in(error, "%s", key));
 }
@@ -135,7 +138,7 @@ static int take_setting(void *context, const char *section, const char *key, con
 {
     struct reading *reading = context;
     char place[2 * SETTING_SIZE];
-    char bare[2 * SETTING_SIZE];
+    char bare[LINE_SIZE];
 
     if (bytes_start_with(bytes_of(section), ISSUER_SECTION) != reading->issuer_sections)
         return 1;
@@ -162,8 +165,17 @@ static bool read_pass(struct bytes text, bool issuer_sections, struct configurat
     return !reading.failed || fail_in(error, "line %zu", reading.line);
 }
 
+/* inih's own limit is too low for a URL that names its TLS files. */
+static void allow_long_lines(void)
+{
+    ini_max_line = LINE_SIZE;
+}
+
 bool configuration_parse(struct bytes text, struct configuration *configuration, struct error *error)
 {
+    static pthread_once_t once = PTHREAD_ONCE_INIT;
+
+    pthread_once(&once, allow_long_lines);
     configuration_init(configuration);
     return read_pass(text, false, configuration, error) && read_pass(text, true, configuration, error) &&
            (configuration->url[0] != '\0' || fail(error, REASON_INPUT_INVALID, "[ca] has no url"));
@@ -176,7 +188,8 @@ void configuration_write(const struct configuration *configuration, struct buffe
     buffer_append_text(text,
                        "# This CA's settings. Durations read like 12h, 30d or 5y. A running server needs a restart.\n");
     for (const struct setting *setting = settings; setting->section != NULL; setting++) {
-        if (strcmp(setting->section, "shaken") == 0 && configuration->profile != LINT_PROFILE_SHAKEN)
+        if (setting->type == SETTING_DATABASE ||
+            (strcmp(setting->section, "shaken") == 0 && configuration->profile != LINT_PROFILE_SHAKEN))
             continue;
         if (strcmp(setting->section, section) != 0)
             buffer_printf(text, "\n[%s]\n", setting->section);

@@ -25,6 +25,7 @@ struct named_policy {
 struct configuration {
     char url[SETTING_SIZE]; /* without a slash at the end */
     enum lint_profile profile;
+    char store_url[DATABASE_URL_SIZE]; /* empty for the store in the folder */
     char shaken_crl_url[SETTING_SIZE];
     char shaken_crl_issuer[SETTING_SIZE];
     char listen[SETTING_SIZE];
@@ -45,7 +46,8 @@ MUST_CHECK bool configuration_set(struct configuration *configuration, const cha
 /* Reads the file's text over the defaults. An unknown or repeated key is an error that names its line. */
 MUST_CHECK bool configuration_parse(struct bytes text, struct configuration *configuration, struct error *error);
 
-/* Appends a file with every setting and what it means. Sections for single issuers are the operator's to add. */
+/* Appends a file with every setting and what it means. Sections for single issuers are the operator's to add,
+ * and [store] is written by location.h. */
 void configuration_write(const struct configuration *configuration, struct buffer *text);
 
 const struct issuer_policy *configuration_policy(const struct configuration *configuration, const char *issuer_name);

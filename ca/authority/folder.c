@@ -82,7 +82,7 @@ static bool move(const char *from, const char *to, struct error *error)
            (errno == EINVAL && !file_exists(to) && rename(from, to) == 0) || fail_to_create(to, error);
 }
 
-static bool move_contents(const struct staged_folder *folder, struct error *error)
+static bool move_contents(struct staged_folder *folder, struct error *error)
 {
     char from[PATH_MAX];
     char to[PATH_MAX];
@@ -91,6 +91,7 @@ static bool move_contents(const struct staged_folder *folder, struct error *erro
         if (!path_join(folder->path, contents[i], from, error) ||
             !path_join(folder->destination, contents[i], to, error) || (file_exists(from) && !move(from, to, error)))
             return false;
+    folder->is_in_place = true;
     return folder_sync(folder->destination, error);
 }
 
@@ -104,9 +105,9 @@ bool folder_commit(struct staged_folder *folder, struct error *error)
         return move_contents(folder, error);
 
     /* Others may read the certificates; the keys and the store have their own modes. */
-    return (chmod(folder->path, 0755) == 0 || fail_to_create(folder->destination, error)) &&
-           move(folder->path, folder->destination, error) && parent_of(folder->destination, parent, error) &&
-           folder_sync(parent, error);
+    folder->is_in_place = (chmod(folder->path, 0755) == 0 || fail_to_create(folder->destination, error)) &&
+                          move(folder->path, folder->destination, error);
+    return folder->is_in_place && parent_of(folder->destination, parent, error) && folder_sync(parent, error);
 }
 
 static int remove_entry(const char *path, const struct stat *status, int kind, struct FTW *position)

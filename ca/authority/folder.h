@@ -11,6 +11,7 @@
 #define KEY_FOLDER "keys"
 #define TLS_KEY_FILE KEY_FOLDER "/tls.key"
 #define AUDIT_KEY_FILE KEY_FOLDER "/audit.key"
+#define DATABASE_PASSWORD_FILE KEY_FOLDER "/database.password"
 
 /* Resolves a location against the folder, unless it is an absolute path or a PKCS#11 URL. */
 MUST_CHECK bool folder_locate(const char *folder, const char *location, char out[PATH_MAX], struct error *error);
@@ -19,6 +20,7 @@ MUST_CHECK bool folder_locate(const char *folder, const char *location, char out
 struct staged_folder {
     const char *destination;
     bool destination_exists;
+    bool is_in_place;    /* true also after a commit that failed only to sync */
     char path[PATH_MAX]; /* where to write; it has its folder for keys */
 };
 

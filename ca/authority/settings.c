@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "ca/authority/configuration.h"
+#include "ca/authority/folder.h"
 #include "ca/authority/site.h"
 #include "tnlist/base/suggest.h"
 #include "tnlist/base/text.h"
@@ -18,6 +19,7 @@ const struct setting settings[] = {
     {"ca", "url", SETTING_BASE_URL, GENERAL(url),
      "Where verifiers reach `stirca serve`. Certificates keep the URL that they were issued with."},
     {"ca", "profile", SETTING_PROFILE, GENERAL(profile), "stir or shaken, as the CA was created."},
+    {"store", "url", SETTING_DATABASE, GENERAL(store_url), "The PostgreSQL database."},
     {"shaken", "crl_url", SETTING_CRL_URL, GENERAL(shaken_crl_url),
      "The policy administrator's CRL, which the shaken profile names in certificates."},
     {"shaken", "crl_issuer", SETTING_NAME, GENERAL(shaken_crl_issuer), "The name that signs it."},
@@ -49,7 +51,7 @@ bool setting_find(const char *section, const char *key, const struct setting **s
     for (*setting = settings; (*setting)->section != NULL; ++*setting) {
         bool same_key = strcmp((*setting)->key, key) == 0;
         if (strcmp((*setting)->section, section) != 0)
-            elsewhere = same_key ? (*setting)->section : elsewhere;
+            elsewhere = same_key && elsewhere == NULL ? (*setting)->section : elsewhere;
         else if (same_key)
             return true;
         else
@@ -82,6 +84,20 @@ static bool read_text(enum setting_type type, const char *text, char field[SETTI
 
     bool ok = type != SETTING_NAME || name_from_text(text, &name, error);
     buffer_free(&name);
+    return ok;
+}
+
+static bool read_database(const char *text, char field[DATABASE_URL_SIZE], struct error *error)
+{
+    struct database database = {0};
+    bool ok = database_parse(text, &database, error) &&
+              (database.password.size == 0 ||
+               fail(error, REASON_INPUT_INVALID,
+                    "the settings are public and go into backups, so take the password out of this URL, and put it "
+                    "into " DATABASE_PASSWORD_FILE ", PGPASSWORD or ~/.pgpass"));
+
+    memcpy(field, database.url, sizeof database.url);
+    database_free(&database);
     return ok;
 }
 
@@ -118,6 +134,8 @@ bool setting_read(const struct setting *setting, const char *text, void *owner, 
         return bytes_is_any_case(bytes_of(text), "none") || duration_parse(text, field, error);
     case SETTING_DURATION:
         return duration_parse(text, field, error);
+    case SETTING_DATABASE:
+        return read_database(text, field, error);
     case SETTING_SWITCH:
         return read_switch(text, field, error);
     default:

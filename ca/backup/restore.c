@@ -6,6 +6,7 @@
 #include "ca/audit/checkpoint.h"
 #include "ca/audit/entry.h"
 #include "ca/audit/reconcile.h"
+#include "ca/authority/location.h"
 #include "ca/backup/replay.h"
 #include "ca/revoke/crl_refresh.h"
 #include "ca/revoke/crl_writer.h"
@@ -273,6 +274,18 @@ static bool renew_crl(void *context, struct issuer *issuer, const struct crl_row
                        issuer->row.name, issuer->row.generation, cause.message);
 }
 
+/* The database that the backup's settings name is never touched: it may be the old CA's, and still be needed. */
+static bool detach(struct restoration *restoration, const char *folder, struct error *error)
+{
+    bool was_shared;
+
+    return location_write(folder, "", &was_shared, error) &&
+           (!was_shared || restoration->migration.database.url[0] != '\0' ||
+            add_warning(&restoration->warnings, error,
+                        "the CA was on PostgreSQL, and without --store its store is now " STORE_FILE
+                        " in the folder; `stirca store migrate` moves it into an empty database"));
+}
+
 bool restore_authority(struct restoration *restoration, int64_t now, struct error *error)
 {
     struct work work = {.restoration = restoration, .now = now};
@@ -285,11 +298,13 @@ bool restore_authority(struct restoration *restoration, int64_t now, struct erro
             "CRL with --crl FILE, or say --no-later-revocations");
 
     bool ok = load_crls(&work, error) && folder_begin(&folder, restoration->folder, error) &&
-              backup_unpack(restoration->backup, &folder, error) &&
+              migrate_check_vacant(&restoration->migration, error) &&
+              backup_unpack(restoration->backup, &folder, error) && detach(restoration, folder.path, error) &&
               authority_open(folder.path, &work.authority, error) && reconcile(&work, error) &&
               (restoration->damage.reason != REASON_NONE || crl_each_issuer(&work.authority, renew_crl, &work, error));
     authority_close(&work.authority);
-    ok = ok && folder_commit(&folder, error);
+    ok = ok && migrate_commit_folder(&folder, &restoration->migration, error) &&
+         strings_add_all(&restoration->warnings, &restoration->migration.warnings, error);
     folder_end(&folder);
     for (size_t i = 0; i < work.crl_count; i++)
         crl_free(&work.crls[i].crl);

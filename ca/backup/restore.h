@@ -3,11 +3,13 @@
 
 #include "ca/audit/reader.h"
 #include "ca/backup/backup.h"
+#include "ca/backup/migrate.h"
 #include "ca/revoke/keyring.h"
 
 struct restoration {
     const char *backup;
     const char *folder;
+    struct migration migration; /* without a URL the store is in the folder, wherever it was before */
 
     /* What has happened since the backup. Each issuer must be covered by one of the three. */
     const char *export_path;

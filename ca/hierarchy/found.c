@@ -157,13 +157,14 @@ bool found_authority(const struct founding *founding, int64_t now, struct string
 {
     struct staged_folder folder;
     struct foundation work = {.founding = founding, .now = now, .warnings = warnings};
-    bool ok = folder_begin(&folder, founding->folder, error) && ask_password(founding, error) &&
-              warn_of_port(founding->configuration, warnings, error) && fill_folder(&work, folder.path, error);
+    bool ok = folder_begin(&folder, founding->folder, error) && migrate_check_vacant(founding->migration, error) &&
+              ask_password(founding, error) && warn_of_port(founding->configuration, warnings, error) &&
+              fill_folder(&work, folder.path, error);
 
     issuer_free(&work.main);
     issuer_free(&work.root);
     authority_close(&work.authority);
-    ok = ok && folder_commit(&folder, error);
+    ok = ok && migrate_commit_folder(&folder, founding->migration, error);
     folder_end(&folder);
     return ok;
 }

@@ -1,6 +1,7 @@
 /* Creating a CA: its folder, hierarchy, audit certificate and TLS certificate, all or none. */
 #pragma once
 
+#include "ca/backup/migrate.h"
 #include "ca/hierarchy/enrol.h"
 
 #define ROOT_ISSUER "root"
@@ -9,7 +10,8 @@
 struct founding {
     const char *folder;
     const struct configuration *configuration;
-    const char *organization; /* both may be NULL beside an imported certificate, which then lends its own */
+    struct migration *migration; /* to PostgreSQL, or NULL */
+    const char *organization;    /* both may be NULL beside an imported certificate, which then lends its own */
     const char *country;
     int64_t root_lifetime; /* 0 for the default */
     struct key_choice key_choice;

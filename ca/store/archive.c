@@ -2,14 +2,32 @@
 
 #include <limits.h>
 
+#include "ca/store/copy.h"
 #include "ca/store/query.h"
+
+/* A table is filled before those that it refers to, and the source has checked its references already. */
+static bool copy_from_database(struct store *store, const char *path, struct store **archive, struct error *error)
+{
+    if (!sqlite_connect(path, false, archive, error) ||
+        !(*archive)->engine->script(*archive, "PRAGMA foreign_keys = OFF", error))
+        return false;
+
+    bool ok = store_begin(store, STORE_READ, error) && store_begin(*archive, STORE_WRITE, error) &&
+              copy_store(store, *archive, error);
+    store_rollback(store);
+    return store_finish(*archive, ok, error);
+}
+
+static bool copy_from_file(struct store *store, const char *path, struct store **archive, struct error *error)
+{
+    return store_execute(store, "VACUUM INTO $1", VALUES(text_value(path)), error) && store_open(path, archive, error);
+}
 
 /* The copy has no write-ahead log, so it is complete as one file. */
 bool archive_create(struct store *store, const char *path, struct store **archive, struct error *error)
 {
     *archive = NULL;
-    return store_execute(store, "VACUUM INTO $1", VALUES(text_value(path)), error) &&
-           store_open(path, archive, error) &&
+    return (store->dialect == DIALECT_SQLITE ? copy_from_file : copy_from_database)(store, path, archive, error) &&
            store_execute(*archive, "CREATE TABLE archived_files (name TEXT PRIMARY KEY, content BLOB NOT NULL) STRICT",
                          NO_VALUES, error);
 }

@@ -3,7 +3,7 @@
 #include "ca/store/record_rows.h"
 
 #define LIST_NAME(id) "(SELECT serial FROM certificates c WHERE c.list_id = " id " ORDER BY c.id LIMIT 1)"
-#define IS_STRAY "list_id NOT IN (SELECT id FROM lists) OR added_in < 1 OR removed_in <= added_in"
+#define IS_STRAY "NOT EXISTS (SELECT 1 FROM lists WHERE id = list_id) OR added_in < 1 OR removed_in <= added_in"
 
 /* Each gives the fields of a row, in order. */
 /* clang-format off */

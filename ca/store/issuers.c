@@ -40,8 +40,8 @@ static bool select_one(struct store *store, const char *sql, const struct value 
 bool issuers_add(struct store *store, struct issuer_row *row, struct error *error)
 {
     return store_select_integer(store,
-                                "INSERT INTO issuers (name, generation, certificate_id, key_location)"
-                                " VALUES ($1, $2, $3, $4) RETURNING id",
+                                "INSERT INTO issuers (id, name, generation, certificate_id, key_location)"
+                                " VALUES (" NEXT_ID("issuers") ", $1, $2, $3, $4) RETURNING id",
                                 VALUES(text_value(row->name), integer_value(row->generation),
                                        integer_value(row->certificate_id), text_value(row->key_location)),
                                 &row->id, error) &&

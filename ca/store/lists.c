@@ -95,7 +95,8 @@ bool lists_add(struct store *store, const struct tn_list *list, const char *name
                int64_t *id, struct error *error)
 {
     if (!store_select_integer(store,
-                              "INSERT INTO lists (name, url, version, entries_size) VALUES ($1, $2, 1, 0) RETURNING id",
+                              "INSERT INTO lists (id, name, url, version, entries_size)"
+                              " VALUES (" NEXT_ID("lists") ", $1, $2, 1, 0) RETURNING id",
                               VALUES(text_value(name), text_value(url)), id, error))
         return false;
 

@@ -8,11 +8,8 @@
 
 #define PART_SIZE (768 * KIB)
 
-bool log_read_head(struct store *store, struct log_head *head, struct error *error)
+static bool read_row(struct rows rows, struct log_head *head)
 {
-    struct rows rows =
-        rows_select(store, "SELECT sequence, sha256 FROM audit_log ORDER BY sequence DESC LIMIT 1", NO_VALUES, error);
-
     *head = (struct log_head){0};
     memset(head->sha256, '0', sizeof head->sha256 - 1);
     if (rows_next(&rows)) {
@@ -20,6 +17,20 @@ bool log_read_head(struct store *store, struct log_head *head, struct error *err
         rows_text(&rows, 1, head->sha256, sizeof head->sha256);
     }
     return rows_end(&rows);
+}
+
+bool log_read_head(struct store *store, struct log_head *head, struct error *error)
+{
+    return read_row(
+        rows_select(store, "SELECT sequence, sha256 FROM audit_log ORDER BY sequence DESC LIMIT 1", NO_VALUES, error),
+        head);
+}
+
+bool log_read_digest(struct store *store, int64_t sequence, struct log_head *row, struct error *error)
+{
+    return read_row(rows_select(store, "SELECT sequence, sha256 FROM audit_log WHERE sequence = $1",
+                                VALUES(integer_value(sequence)), error),
+                    row);
 }
 
 bool log_append(struct store *store, const struct log_head *head, const char *entry, struct error *error)

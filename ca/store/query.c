@@ -10,12 +10,12 @@ struct value integer_value(int64_t integer)
 
 struct value optional_value(int64_t integer)
 {
-    return (struct value){.type = integer != 0 ? VALUE_INTEGER : VALUE_NULL, .integer = integer};
+    return (struct value){.type = VALUE_INTEGER, .is_null = integer == 0, .integer = integer};
 }
 
 struct value text_value(const char *text)
 {
-    return (struct value){.type = text != NULL && *text != '\0' ? VALUE_TEXT : VALUE_NULL, .bytes = bytes_of(text)};
+    return (struct value){.type = VALUE_TEXT, .is_null = text == NULL || *text == '\0', .bytes = bytes_of(text)};
 }
 
 struct value blob_value(struct bytes bytes)
@@ -65,6 +65,15 @@ struct bytes rows_bytes(struct rows *rows, int column)
     return bytes;
 }
 
+struct value rows_value(struct rows *rows, int column, enum value_type type)
+{
+    if (rows->store->engine->is_null(rows->statement, column))
+        return (struct value){.type = type, .is_null = true};
+    if (type == VALUE_INTEGER)
+        return integer_value(rows_integer(rows, column));
+    return (struct value){.type = type, .bytes = rows_bytes(rows, column)};
+}
+
 void rows_text(struct rows *rows, int column, char *out, size_t size)
 {
     struct bytes text = rows_bytes(rows, column);
@@ -85,10 +94,7 @@ void rows_append(struct rows *rows, int column, struct buffer *out)
 
 bool store_execute(struct store *store, const char *sql, const struct value *values, struct error *error)
 {
-    struct rows rows = rows_select(store, sql, values, error);
-
-    rows_next(&rows);
-    return rows_end(&rows);
+    return store->engine->execute(store, sql, values, error);
 }
 
 bool store_select_integer(struct store *store, const char *sql, const struct value *values, int64_t *result,

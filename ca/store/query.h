@@ -7,6 +7,9 @@
 #define VALUES(...) ((const struct value[]){__VA_ARGS__, {.type = VALUE_END}})
 #define NO_VALUES ((const struct value[]){{.type = VALUE_END}})
 
+/* The id of a new row. The one writer needs no sequence for it, and so both engines count alike. */
+#define NEXT_ID(table) "(SELECT coalesce(max(id), 0) + 1 FROM " table ")"
+
 struct value integer_value(int64_t integer);
 struct value optional_value(int64_t integer); /* NULL for 0 */
 struct value text_value(const char *text);    /* NULL for NULL or "" */
@@ -34,9 +37,11 @@ MUST_CHECK bool rows_end(struct rows *rows);
 /* NULL reads as 0, or as empty. The bytes last until the next row. */
 int64_t rows_integer(struct rows *rows, int column);
 struct bytes rows_bytes(struct rows *rows, int column);
+struct value rows_value(struct rows *rows, int column, enum value_type type); /* which keeps NULL apart */
 void rows_text(struct rows *rows, int column, char *out, size_t size);
 void rows_append(struct rows *rows, int column, struct buffer *out);
 
+/* Costs no round trip, so a failure may show only later in the transaction, at its commit at the latest. */
 MUST_CHECK bool store_execute(struct store *store, const char *sql, const struct value *values, struct error *error);
 
 /* The first column of the first row; 0 without a row. Also for INSERT ... RETURNING. */

@@ -122,8 +122,8 @@ bool records_reserve(struct store *store, struct record *record, struct error *e
 {
     return store_select_integer(
         store,
-        "INSERT INTO certificates (serial, kind, imported, issuer_id, parent_id, holder, issued_at)"
-        " VALUES ($1, $2, $3, $4, $5, $6, $7) RETURNING id",
+        "INSERT INTO certificates (id, serial, kind, imported, issuer_id, parent_id, holder, issued_at)"
+        " VALUES (" NEXT_ID("certificates") ", $1, $2, $3, $4, $5, $6, $7) RETURNING id",
         VALUES(text_value(record->serial), text_value(certificate_kind_names[record->kind]),
                integer_value(record->imported), optional_value(record->issuer_id), optional_value(record->parent_id),
                text_value(record->holder), integer_value(record->issued_at)),

@@ -84,16 +84,13 @@ static int bind(sqlite3_stmt *handle, int index, const struct value *value)
 {
     const void *data = value->bytes.size > 0 ? (const void *)value->bytes.data : "";
 
-    switch (value->type) {
-    case VALUE_INTEGER:
-        return sqlite3_bind_int64(handle, index, value->integer);
-    case VALUE_TEXT:
-        return sqlite3_bind_text64(handle, index, data, value->bytes.size, SQLITE_STATIC, SQLITE_UTF8);
-    case VALUE_BLOB:
-        return sqlite3_bind_blob64(handle, index, data, value->bytes.size, SQLITE_STATIC);
-    default:
+    if (value->is_null)
         return sqlite3_bind_null(handle, index);
-    }
+    if (value->type == VALUE_INTEGER)
+        return sqlite3_bind_int64(handle, index, value->integer);
+    if (value->type == VALUE_TEXT)
+        return sqlite3_bind_text64(handle, index, data, value->bytes.size, SQLITE_STATIC, SQLITE_UTF8);
+    return sqlite3_bind_blob64(handle, index, data, value->bytes.size, SQLITE_STATIC);
 }
 
 static bool start(struct store *store, const char *sql, const struct value *values, struct statement **started,
@@ -121,6 +118,11 @@ static bool step(struct store *store, struct statement *statement, bool *has_row
     return check(store, status, error);
 }
 
+static bool column_is_null(struct statement *statement, int column)
+{
+    return sqlite3_column_type(statement->handle, column) == SQLITE_NULL;
+}
+
 static int64_t column_integer(struct statement *statement, int column)
 {
     return sqlite3_column_int64(statement->handle, column);
@@ -140,6 +142,18 @@ static void release(struct store *store, struct statement *statement)
     (void)store;
     sqlite3_reset(statement->handle);
     statement->is_running = false;
+}
+
+static bool execute(struct store *store, const char *sql, const struct value *values, struct error *error)
+{
+    struct statement *statement;
+
+    if (!start(store, sql, values, &statement, error))
+        return false;
+
+    bool ok = check(store, sqlite3_step(statement->handle), error);
+    release(store, statement);
+    return ok;
 }
 
 static bool script(struct store *store, const char *sql, struct error *error)
@@ -174,8 +188,10 @@ static void disconnect(struct store *store)
 }
 
 static const struct engine sqlite_engine = {
+    .execute = execute,
     .start = start,
     .step = step,
+    .is_null = column_is_null,
     .integer = column_integer,
     .bytes = column_bytes,
     .release = release,
@@ -208,7 +224,7 @@ bool sqlite_connect(const char *path, bool create, struct store **store, struct 
     struct connection *connection = calloc(1, sizeof *connection);
     if (connection == NULL)
         return fail_memory(error);
-    connection->store.engine = &sqlite_engine;
+    connection->store = (struct store){&sqlite_engine, DIALECT_SQLITE};
     *store = &connection->store;
 
     /* The write-ahead log lets a server read while a certificate is issued; FULL syncs it at every commit. */

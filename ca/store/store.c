@@ -14,12 +14,36 @@ static bool close_unless(bool ok, struct store **store)
 
 bool store_create(const char *path, struct store **store, struct error *error)
 {
-    return close_unless(sqlite_connect(path, true, store, error) && schema_create(*store, error), store);
+    bool ok = sqlite_connect(path, true, store, error) &&
+              store_finish(*store, store_begin(*store, STORE_WRITE, error) && schema_create(*store, error), error);
+
+    return close_unless(ok, store);
 }
 
 bool store_open(const char *path, struct store **store, struct error *error)
 {
     return close_unless(sqlite_connect(path, false, store, error) && schema_check(*store, error), store);
+}
+
+bool store_connect(const struct database *database, struct store **store, struct error *error)
+{
+    bool has_tables;
+    bool ok = postgresql_connect(database, store, error) && schema_exists(*store, &has_tables, error) &&
+              (has_tables || fail(error, REASON_STORE_ERROR, "the store %s holds no CA", database->url)) &&
+              schema_check(*store, error);
+
+    return close_unless(ok, store);
+}
+
+bool store_is_lost(const struct store *store)
+{
+    return store->engine->is_lost != NULL && store->engine->is_lost(store);
+}
+
+void store_interrupt(struct store *store)
+{
+    if (store->engine->interrupt != NULL)
+        store->engine->interrupt(store);
 }
 
 void store_close(struct store *store)

@@ -57,7 +57,7 @@ START_TEST(mistakes_are_named_with_their_line)
     assert_refused(URL "[issuers]\nca_lifetime = 30\n", "not a duration");
     assert_refused(URL "[issuers]\nocsp\n", "line 4 is neither");
     assert_refused("", "has no url");
-    buffer_printf(&long_line, URL "[server]\ntls_key = %0300d\n", 0);
+    buffer_printf(&long_line, URL "[server]\ntls_key = %03000d\n", 0);
     assert_refused(buffer_text(&long_line), "line 4: it has a NUL byte, or is longer than");
     buffer_free(&long_line);
 }

@@ -1,19 +1,28 @@
 """A CA in the scratch folder, made and served by the real program."""
 import http.client
 import json
+import os
+import re
+import shutil
 import signal
 import socket
 import sqlite3
 import ssl
 import subprocess
+import unittest
 from contextlib import closing
 from urllib.parse import urlsplit
 
 from cryptography import x509
 
+from tests.support import postgres
 from tests.support.program import HUNG_SECONDS, STIRCA, ProgramTest
 
 CARRIER_NUMBERS = "12025550000..12025559999"
+
+# With STIRCA_TEST_STORE=postgresql, every CA that `init` makes here is on PostgreSQL.
+ON_POSTGRESQL = os.environ.get("STIRCA_TEST_STORE") == "postgresql"
+needs_sqlite = unittest.skipIf(ON_POSTGRESQL, "it is about the SQLite file")
 
 
 class CaTest(ProgramTest):
@@ -29,7 +38,24 @@ class CaTest(ProgramTest):
     def init(self, *flags, dir="ca", keys=("--no-password",)):
         self.url = f"https://127.0.0.1:{self.reserve_port()}"
         return self.json("init", "--dir", dir, "--org", "Example CA", "--country", "US", "--url", self.url,
-                         *keys, *flags)
+                         *keys, *flags, *([] if "--store" in flags else self.store_flags()))
+
+    def store_flags(self):
+        """For `init` and `restore`: a new place on the engine under test."""
+        return ["--store", postgres.new_store()] if ON_POSTGRESQL else []
+
+    def store_url(self, dir="ca"):
+        """None for SQLite."""
+        found = re.search(r"^url = (postgres.*)$", self.read(f"{dir}/stirca.conf").decode(errors="replace"), re.M)
+        return found and found[1]
+
+    def copy_ca(self, source, copy):
+        """With a store of its own. It replaces a folder that is there."""
+        shutil.rmtree(self.folder / copy, ignore_errors=True)
+        shutil.copytree(self.folder / source, self.folder / copy)
+        if url := self.store_url(copy):
+            settings = self.read(f"{copy}/stirca.conf").decode()
+            self.write(f"{copy}/stirca.conf", settings.replace(url, postgres.copy_store(url)))
 
     def add_issuer(self, name, *flags, dir="ca"):
         return self.json("issuer", "add", name, "--dir", dir, "--org", f"Example {name}", "--no-password",
@@ -62,6 +88,8 @@ class CaTest(ProgramTest):
         return x509.load_pem_x509_certificate(self.read(name))
 
     def sql(self, statement, *values, dir="ca"):
+        if url := self.store_url(dir):
+            return postgres.query(url, statement, *values)
         with closing(sqlite3.connect(self.folder / dir / "stirca.db")) as store, store:
             return store.execute(statement, values).fetchall()
 

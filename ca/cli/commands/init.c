@@ -3,6 +3,7 @@
 #include "ca/cli/ca_flags.h"
 #include "ca/cli/key_flags.h"
 #include "ca/cli/output.h"
+#include "ca/cli/store_flags.h"
 #include "ca/hierarchy/found.h"
 #include "policy/json/write.h"
 
@@ -85,6 +86,7 @@ static bool report(const struct arguments *arguments, const struct founding *fou
         {"audit_certificate", AUDIT_FILE, "seals the audit log"},
         {"configuration", CONFIGURATION_FILE, "URLs, lifetimes and policy"},
     };
+    const char *store = founding->migration->database.url;
     struct buffer json = {0};
     char path[PATH_MAX];
 
@@ -94,6 +96,9 @@ static bool report(const struct arguments *arguments, const struct founding *fou
     json_begin_object(&json, NULL);
     json_write_text(&json, "dir", founding->folder);
     json_write_text(&json, "url", founding->configuration->url);
+    json_write_text(&json, "store", *store != '\0' ? store : NULL);
+    if (*store != '\0' && !arguments->json)
+        print_line("Its store is %s.", store);
     for (size_t i = 0; i < COUNT_OF(files); i++) {
         bool exists = path_join(founding->folder, files[i].name, path, error) && file_exists(path);
         json_write_text(&json, files[i].key, exists ? path : NULL);
@@ -114,8 +119,10 @@ static bool run(const struct arguments *arguments, struct error *error)
     struct passwords passwords;
     struct chain chain = {0};
     struct strings warnings = {0};
+    struct migration migration = {0};
     struct founding founding = {
         .configuration = &configuration,
+        .migration = &migration,
         .organization = argument_value(arguments, &flag_ca_org),
         .country = argument_value(arguments, &flag_ca_country),
         .key_choice = {KEY_P256, 0},
@@ -128,13 +135,15 @@ static bool run(const struct arguments *arguments, struct error *error)
     configuration_init(&configuration);
     passwords_init(&passwords, arguments);
 
-    bool ok =
-        folder_from_arguments(arguments, &founding.folder, error) && configure(arguments, &configuration, error) &&
-        key_choice_from_arguments(arguments, &founding.key_choice, error) &&
-        argument_duration(arguments, &flag_root_lifetime, &founding.root_lifetime, error) &&
-        choose_origin(arguments, &chain, &founding, error) &&
-        found_authority(&founding, time(NULL), &warnings, error) && report(arguments, &founding, &warnings, error);
+    bool ok = folder_from_arguments(arguments, &founding.folder, error) &&
+              configure(arguments, &configuration, error) && migration_from_arguments(arguments, &migration, error) &&
+              key_choice_from_arguments(arguments, &founding.key_choice, error) &&
+              argument_duration(arguments, &flag_root_lifetime, &founding.root_lifetime, error) &&
+              choose_origin(arguments, &chain, &founding, error) &&
+              found_authority(&founding, time(NULL), &warnings, error) &&
+              strings_add_all(&warnings, &migration.warnings, error) && report(arguments, &founding, &warnings, error);
     strings_free(&warnings);
+    migration_free(&migration);
     chain_free(&chain);
     passwords_free(&passwords);
     configuration_free(&configuration);
@@ -149,9 +158,11 @@ const struct command command_init = {
         "Makes the issuers \"root\" and \"main\", the store, the audit certificate, and a self-signed TLS "
         "certificate for the URL's host. It never overwrites a CA.\n"
         "With --chain and --key it begins from an existing CA certificate. A self-signed one becomes \"root\"; "
-        "one that someone else issued becomes \"main\", and delegates within its TN list.",
+        "one that someone else issued becomes \"main\", and delegates within its TN list.\n"
+        "With --store, several machines can share it, each with a copy of the folder. A password in that URL is moved "
+        "to keys/database.password; PGPASSWORD and ~/.pgpass work too.",
     .example = "stirca init --dir ca --org \"Example CA\" --country US --url https://127.0.0.1:8443",
-    .flags = FLAGS(&flag_dir, &flag_ca_org, &flag_ca_country, &flag_url, &flag_ca_profile, &flag_crl_url,
+    .flags = FLAGS(&flag_dir, &flag_ca_org, &flag_ca_country, &flag_url, &flag_store, &flag_ca_profile, &flag_crl_url,
                    &flag_crl_issuer, &flag_root_lifetime, &flag_key_type, &flag_root_key, &flag_main_key,
                    &flag_existing_chain, &flag_existing_key, PASSWORD_FLAGS),
     .run = run,

@@ -6,6 +6,7 @@
 #include "ca/cli/audit/export_file.h"
 #include "ca/cli/ca_flags.h"
 #include "ca/cli/output.h"
+#include "ca/cli/store_flags.h"
 #include "policy/json/write.h"
 #include "tnlist/base/timestamp.h"
 
@@ -77,6 +78,7 @@ static bool run(const struct arguments *arguments, struct error *error)
     passwords_init(&passwords, arguments);
 
     bool ok = folder_from_arguments(arguments, &restoration.folder, error) &&
+              migration_from_arguments(arguments, &restoration.migration, error) &&
               restore_authority(&restoration, wait_for_next_second(), error) &&
               report(&restoration, arguments->json, error);
     if (ok && restoration.damage.reason != REASON_NONE) {
@@ -90,6 +92,7 @@ static bool run(const struct arguments *arguments, struct error *error)
         ok = fail_quietly(error, REASON_KEY_ERROR);
     }
     strings_free(&restoration.warnings);
+    migration_free(&restoration.migration);
     keyring_free(&restoration.keyring);
     passwords_free(&passwords);
     return ok;
@@ -107,7 +110,7 @@ const struct command command_restore = {
     .operands = "BACKUP",
     .fewest_operands = 1,
     .most_operands = 1,
-    .flags = FLAGS(&flag_dir, &flag_audit_export, &flag_export_trust, &flag_newest_crl, &flag_no_later_revocations,
-                   ISSUER_KEY_FLAGS),
+    .flags = FLAGS(&flag_dir, &flag_store, &flag_audit_export, &flag_export_trust, &flag_newest_crl,
+                   &flag_no_later_revocations, ISSUER_KEY_FLAGS),
     .run = run,
 };
