@@ -1,73 +1,109 @@
-"""How fast `verify --batch --json` judges distinct tokens on a cached path, beside bare P-256 verifications."""
+"""Verifying distinct tokens on a cached path: beside libsecsipid, beside bare P-256, and on two threads.
+
+Each chain has a signer and one intermediate, as in production. Every contender must find every token valid.
+"""
 import json
 import os
 import subprocess
-import tempfile
 import time
-from collections import namedtuple
 from pathlib import Path
 
-from tests.support.calls import CARRIER, PROVIDER, ROOT, SHAKEN, digest, identity, url_of
-from tests.support.pki import NOW, ORIG, canonical, constraints
+from tests.support.calls import CARRIER, ROOT, SHAKEN, digest
+from tests.support.contest import PROVIDER, Contest, Cost, on_one_core, openssl_rates, run, run_in_scratch, show
+from tests.support.pki import ORIG, Certificate, canonical, constraints
 from tests.support.program import STIRCA
 
-CALLS = 10_000
-ROUNDS = 3
-BARE = Path(os.environ["STIRCA_BUILD"]) / "tests/bench/verify_bare"
+COUNT = 2500
+ROUNDS = 5
 RCD = {"nam": "Example Bank", "icn": "https://brand.example.com/logo.png"}
 RCDI = {"/nam": digest(RCD["nam"]), "/icn": digest(b"logo")}
 VETTED = CARRIER.issue("Example Bank", tn=["12025550100..12025550149"], extensions=[constraints(
     include=["rcd", "rcdi"], permit={"rcd": [canonical(RCD)], "rcdi": [canonical(RCDI)], "crn": ["Fraud alert"]})])
+SETS = {"shaken": (PROVIDER, SHAKEN), "direct": (ROOT.issue("SHAKEN 123A", tn=["spc:123A"]), SHAKEN),
+        "vetted": (VETTED, {"ppt": "rcd", "rcd": RCD, "rcdi": RCDI, "crn": "Fraud alert"})}
 
-Cost = namedtuple("Cost", "processor wall")
 
-
-def measure(folder, command):
-    """The seconds that a run takes. Exit status 0 means that every call was valid."""
+def time_command(command, jobs):
+    """The whole process, its start included. Exit status 0 means that every call was valid."""
     start = time.perf_counter()
-    process = subprocess.Popen(map(str, command), cwd=folder, stdout=subprocess.DEVNULL)
+    process = subprocess.Popen([*command, "--jobs", str(jobs), "vetted"], stdout=subprocess.DEVNULL,
+                               preexec_fn=on_one_core if jobs == 1 else None)
     _, status, usage = os.wait4(process.pid, 0)
     process.returncode = os.waitstatus_to_exitcode(status)
     assert process.returncode == 0, command
     return Cost(usage.ru_utime + usage.ru_stime, time.perf_counter() - start)
 
 
-def peak_memory(folder, command, calls):
+def peak_memory(command, calls):
     """In MiB, read from the running process once it has answered that many lines."""
-    with subprocess.Popen(map(str, command), cwd=folder, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as process:
+    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as process:
         for start in range(0, len(calls), 10):
-            process.stdin.write("".join(calls[start:start + 10]).encode())
+            process.stdin.write(b"".join(calls[start:start + 10]))
             process.stdin.flush()
             assert all(json.loads(process.stdout.readline())["valid"] for _ in calls[start:start + 10])
         status = Path(f"/proc/{process.pid}/status").read_text()
     return int(status.split("VmHWM:")[1].split()[0]) / 1024
 
 
-def main(folder):
-    verify = [STIRCA, "verify", "--offline", "--trust", "root.pem", "--at", NOW, "--batch", "--json"]
-    (folder / "root.pem").write_bytes(ROOT.pem)
-    for name, signer, claims in [("shaken", PROVIDER, SHAKEN),
-                                 ("vetted", VETTED, {"ppt": "rcd", "rcd": RCD, "rcdi": RCDI, "crn": "Fraud alert"})]:
-        calls = [identity(signer, ORIG, str(13120000000 + index), **claims) + "\n" for index in range(CALLS)]
-        (folder / name).write_text("".join(calls))
-        (folder / f"{name}.pem").write_bytes(signer.chain())
-        verify += ["--resource", f"{url_of(signer)}={name}.pem"]
+def secsipid(name, checks="5", anchor="root.pem"):
+    return run("secsipid-verify", name, "chain", f"{name}.pem", "CertCAFile", anchor, "CertVerify", checks)[0]
 
-    commands = [[BARE, CALLS], [*verify, "shaken"], [*verify, "vetted"], [*verify, "--jobs", 2, "vetted"]]
-    rounds = [[measure(folder, command) for command in commands] for _ in range(ROUNDS)]
-    bare, shaken, vetted, threaded = (Cost(*map(min, zip(*runs))) for runs in zip(*rounds))
 
-    print(f"{CALLS} calls, the best of {ROUNDS} runs, by processor time")
-    print(f"bare GnuTLS P-256            {CALLS / bare.processor:6.0f}/s")
-    print(f"shaken                       {CALLS / shaken.processor:6.0f}/s  {bare.processor / shaken.processor:.0%}")
-    print(f"delegate, constraints, rcdi  {CALLS / vetted.processor:6.0f}/s  {bare.processor / vetted.processor:.0%}"
-          "  (target 85%)")
-    print(f"two threads, by the clock    {CALLS / threaded.wall:6.0f}/s  {vetted.wall / threaded.wall:.2f} times one"
-          "  (target 1.8)")
-    print(f"peak memory                  {peak_memory(folder, verify, calls[:100]):.1f} MiB after 100 calls, "
-          f"{peak_memory(folder, verify, calls):.1f} MiB after {CALLS}")
+def assert_peer_checks_the_chain():
+    Path("other.pem").write_bytes(Certificate("Other root", ca=True).pem)
+    try:
+        secsipid("shaken", anchor="other.pem")
+    except subprocess.CalledProcessError as error:
+        assert "refused a call" in error.stderr, error.stderr
+    else:
+        raise AssertionError("libsecsipid accepted a chain under another root")
+
+
+def report(contest):
+    def times(name, other, words, clock="processor"):
+        return contest.rate(name, clock), f"{contest.ratio(name, other, clock):.2f} times {words}"
+
+    def of_bare(name):
+        return contest.rate(name), f"{contest.ratio(name, 'bare'):.0%} of bare GnuTLS"
+
+    print(f"{COUNT} calls a round, the median of {ROUNDS} rounds, by processor time on one core")
+    show("libsecsipid, CertVerify=5", contest.rate("peer"))
+    show("libstirca, shaken", *times("shaken", "peer", "libsecsipid"), 1.7)
+    show("  beside libsecsipid without an intermediate", *times("shaken", "peer_direct", "libsecsipid"))
+    show("bare GnuTLS P-256", contest.rate("bare"))
+    show("libstirca, delegate with constraints and rcdi", *of_bare("vetted"), "85%")
+    show("verify --batch --json, the same", *of_bare("command"), "85%")
+    print("By the clock, on two threads")
+    show("libstirca", *times("vetted_2", "vetted", "one thread", "wall"), 1.8)
+    show("verify --batch --json --jobs 2", *times("command_2", "command", "one thread", "wall"), 1.8)
+    print("With fewer checks than ours")
+    show("libsecsipid, signature only", *times("peer_unchecked", "shaken", "libstirca"))
+    raw = openssl_rates()[1]
+    show("OpenSSL's raw P-256", raw, f"{raw / contest.rate('shaken'):.2f} times libstirca")
+
+
+def main(base):
+    for name, (signer, claims) in SETS.items():
+        Path(f"{name}.pem").write_bytes(signer.chain())
+        Path(name).write_text("".join(signer.identity(ORIG, str(13120000000 + index), x5u=f"{base}/{name}.pem",
+                                                      **claims) + "\n" for index in range(COUNT)))
+
+    def stirca(name, threads=1):
+        return run("stirca-verify", name, "trust", "root.pem", "offline", "true", "max-age", "1h",
+                   "resource", f"{base}/{name}.pem={name}.pem", threads=threads)[0]
+
+    command = [STIRCA, "verify", "--trust", "root.pem", "--offline", "--max-age", "1h", "--batch", "--json",
+               "--resource", f"{base}/vetted.pem=vetted.pem"]
+    assert_peer_checks_the_chain()
+    report(Contest(COUNT, ROUNDS, peer_direct=lambda: secsipid("direct"), peer=lambda: secsipid("shaken"),
+                   shaken=lambda: stirca("shaken"), peer_unchecked=lambda: secsipid("shaken", checks="0"),
+                   vetted_2=lambda: stirca("vetted", 2), vetted=lambda: stirca("vetted"),
+                   bare=lambda: run("gnutls-verify", "vetted")[0], command=lambda: time_command(command, 1),
+                   command_2=lambda: time_command(command, 2)))
+    calls = Path("vetted").read_bytes().splitlines(keepends=True) * 4
+    print(f"Peak memory of verify --batch: {peak_memory(command, calls[:100]):.1f} MiB after 100 calls, "
+          f"{peak_memory(command, calls):.1f} MiB after {len(calls)}")
 
 
 if __name__ == "__main__":
-    with tempfile.TemporaryDirectory() as scratch:
-        main(Path(scratch))
+    run_in_scratch(main)
