@@ -18,7 +18,7 @@ const char *stirca_version(void)
 
 void *export_error(const struct error *error, stirca_error **out)
 {
-    if (out == NULL)
+    if (out == NULL || *out != NULL)
         return NULL;
     *out = malloc(sizeof **out);
     if (*out != NULL)

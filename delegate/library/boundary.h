@@ -4,7 +4,8 @@
 #include "delegate/library/stirca.h"
 #include "tnlist/base/strings.h"
 
-/* Hands a failure to the caller, if `out` is not NULL. Returns NULL, for a function that gives an object. */
+/* Hands a failure to the caller, unless `out` is NULL or holds one. Returns NULL, for a function that gives an object.
+ */
 void *export_error(const struct error *error, stirca_error **out);
 
 /* Fails with REASON_USAGE for NULL. */

@@ -26,3 +26,11 @@ $(BUILD)/libstirca.a: $(LIBRARY_INPUTS)
 	@$(CC) -r -nostdlib -Wl,--force-group-allocation -o $(BUILD)/objects/stirca.o $^
 	@$(or $(OBJCOPY),objcopy) --wildcard --keep-global-symbol='stirca_*' $(BUILD)/objects/stirca.o
 	@rm -f $@ && $(AR) qcs $@ $(BUILD)/objects/stirca.o
+
+# These programs take the public functions from the shared library, as a SIP server does.
+LIBRARY_TESTS := $(addprefix $(BUILD)/tests/delegate/library/,caller misuse)
+$(LIBRARY_TESTS) $(BUILD)/tests/bench/calls: $(BUILD)/%: $(BUILD)/objects/%.o $(BUILD)/libstirca.so \
+		$(BUILD)/tests/support.a $(BUILD)/core.a
+	@mkdir -p $(@D) && $(LINK) -Wl,-rpath,$(abspath $(BUILD)) -o $@ $^ $(LIBRARIES) $(shell pkg-config --libs check)
+
+run/tests/e2e/test_library.py: $(LIBRARY_TESTS) library

@@ -2,10 +2,10 @@
  * libstirca: verifying and signing STIR calls (RFC 8224), and reading TN lists (RFC 8226). C99 or C++.
  * Build with `pkg-config --cflags --libs stirca`. MIT licence.
  *
- * Failure    A function that takes `error` returns NULL or false when it fails. It then sets `*error`, for the caller
- *            to free, unless `error` is NULL; on success it leaves `*error` alone. A setter returns nothing: its first
- *            failure stays in the object, and fails whatever the object is given to. An invalid call is no failure,
- *            but a verdict.
+ * Failure    A function that takes `error` returns NULL or false when it fails. `error` is NULL, or points to a
+ *            variable that starts as NULL and gets the first failure, for the caller to free. A setter returns
+ *            nothing: its first failure stays in the object, and fails whatever the object is given to. An invalid
+ *            call is no failure, but a verdict.
  * Ownership  An object is freed by its own _free function, in any order. Whatever is passed in is copied. A string
  *            that is returned is UTF-8, ends in NUL, and lasts as long as the object that it came from.
  * Bytes      What may come from the network is passed with its size, and needs no NUL.
