@@ -14,7 +14,8 @@
 #include "tnlist/base/limits.h"
 
 enum {
-    WINDOW = 256 /* how far the threads may get ahead of a slow line */
+    WINDOW = 256,           /* how far the threads may get ahead of a slow line */
+    USUAL_JSON_SIZE = 2000, /* room for this is taken at once, and not in six steps */
 };
 
 struct answer {
@@ -84,6 +85,8 @@ static bool write_answer(const struct batch *batch, const struct stream_line *li
     bool ok = judge(batch, line, &verdict, error);
 
     if (ok && batch->options->json) {
+        buffer_extend(text, USUAL_JSON_SIZE);
+        buffer_truncate(text, 0);
         json_begin_object(text, NULL);
         json_write_integer(text, "line", (int64_t)line->number);
         ok = verdict_write_json(&verdict, text, error);

@@ -42,8 +42,10 @@ bool jws_parse(struct bytes text, struct jws *jws, struct error *error)
 {
     size_t parts = 1;
 
-    for (size_t i = 0; i < text.size; i++)
-        parts += text.data[i] == '.';
+    for (struct bytes rest = text; rest.size > 0;) {
+        size_t before = rest.size;
+        parts += bytes_split(&rest, '.').size < before;
+    }
     if (parts != 3)
         return fail(error, REASON_INPUT_INVALID,
                     "a token has three parts with dots between them, and this has %zu (RFC 7515 section 7.1)", parts);

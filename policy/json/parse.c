@@ -19,17 +19,21 @@ struct parser {
 
 static bool read_value(struct parser *parser, unsigned int depth, struct json_object **value);
 
-static bool next_is_one_of(const struct parser *parser, const char *characters)
+/* Inline and without strchr, so that each use compiles to a comparison or two. */
+static inline bool next_is_one_of(const struct parser *parser, const char *characters)
 {
-    return parser->rest.size > 0 && parser->rest.data[0] != '\0' && strchr(characters, parser->rest.data[0]) != NULL;
+    for (; parser->rest.size > 0 && *characters != '\0'; characters++)
+        if (parser->rest.data[0] == (uint8_t)*characters)
+            return true;
+    return false;
 }
 
-static bool take_one_of(struct parser *parser, const char *characters)
+static inline bool take_one_of(struct parser *parser, const char *characters)
 {
-    bool found = next_is_one_of(parser, characters);
-
-    parser->rest = bytes_skip(parser->rest, found);
-    return found;
+    if (!next_is_one_of(parser, characters))
+        return false;
+    parser->rest = (struct bytes){parser->rest.data + 1, parser->rest.size - 1};
+    return true;
 }
 
 static size_t take_all_of(struct parser *parser, const char *characters)
@@ -51,10 +55,11 @@ static bool take_word(struct parser *parser, const char *word)
 
 static void skip_space(struct parser *parser)
 {
-    take_all_of(parser, " \t\r\n");
+    if (parser->rest.size > 0 && parser->rest.data[0] <= ' ')
+        take_all_of(parser, " \t\r\n");
 }
 
-static bool take_mark(struct parser *parser, const char *mark)
+static inline bool take_mark(struct parser *parser, const char *mark)
 {
     skip_space(parser);
     return take_one_of(parser, mark);

@@ -18,7 +18,7 @@ static void write_escape(struct buffer *out, uint8_t byte)
     const char *meaning = memchr(meanings, byte, sizeof meanings - 1);
 
     if (meaning != NULL)
-        buffer_printf(out, "\\%c", letters[meaning - meanings]);
+        buffer_append(out, (struct bytes){(const uint8_t[]){'\\', (uint8_t)letters[meaning - meanings]}, 2});
     else if (byte < ' ')
         buffer_printf(out, "\\u%04x", byte);
     else
@@ -32,8 +32,13 @@ static size_t plain_length(struct bytes text)
 
     while (length < text.size) {
         uint8_t byte = text.data[length];
-        int size = byte < 0x80 ? 1 : u8_mblen(text.data + length, text.size - length);
-        if (size < 0 || byte < ' ' || byte == '"' || byte == '\\')
+        if (byte >= ' ' && byte < 0x80 && byte != '"' && byte != '\\') {
+            length++;
+            continue;
+        }
+
+        int size = byte < 0x80 ? -1 : u8_mblen(text.data + length, text.size - length);
+        if (size < 0)
             break;
         length += (size_t)size;
     }
@@ -43,13 +48,12 @@ static size_t plain_length(struct bytes text)
 static void write_string(struct buffer *out, struct bytes text)
 {
     buffer_append_byte(out, '"');
-    while (text.size > 0) {
-        size_t plain = plain_length(text);
+    for (size_t plain = plain_length(text); plain < text.size; plain = plain_length(text)) {
         buffer_append(out, bytes_take(text, plain));
-        if (plain < text.size)
-            write_escape(out, text.data[plain]);
+        write_escape(out, text.data[plain]);
         text = bytes_skip(text, plain + 1);
     }
+    buffer_append(out, text);
     buffer_append_byte(out, '"');
 }
 
@@ -136,6 +140,10 @@ void json_write_strings(struct buffer *out, const char *key, const struct string
     json_end_array(out);
 }
 
+enum {
+    FEW_MEMBERS = 8 /* so many are sorted without an allocation */
+};
+
 struct member {
     const char *key;
     struct json_object *value;
@@ -150,7 +158,8 @@ static int compare_members(const void *left, const void *right)
 static void write_members(struct buffer *out, struct json_object *object)
 {
     size_t count = (size_t)json_object_object_length(object);
-    struct member *members = calloc(count + 1, sizeof *members);
+    struct member few[FEW_MEMBERS];
+    struct member *members = count <= COUNT_OF(few) ? few : calloc(count, sizeof *members);
     struct json_object_iterator next = json_object_iter_begin(object);
 
     if (members == NULL) {
@@ -162,7 +171,8 @@ static void write_members(struct buffer *out, struct json_object *object)
     qsort(members, count, sizeof *members, compare_members);
     for (size_t i = 0; i < count; i++)
         json_write_value(out, members[i].key, members[i].value);
-    free(members);
+    if (members != few)
+        free(members);
 }
 
 void json_write_value(struct buffer *out, const char *key, struct json_object *value)
@@ -197,13 +207,26 @@ void json_write_value(struct buffer *out, const char *key, struct json_object *v
     }
 }
 
+/* How many bytes from the start are ASCII below DEL. That is usually all, so it looks at eight at a time. */
+static size_t ascii_length(struct bytes text)
+{
+    static const uint64_t ones = UINT64_MAX / UINT8_MAX;
+    size_t length = 0;
+
+    for (uint64_t word; text.size - length >= sizeof word; length += sizeof word) {
+        memcpy(&word, text.data + length, sizeof word);
+        if (((word | (word + ones)) & 0x80 * ones) != 0)
+            break;
+    }
+    while (length < text.size && text.data[length] < 0x7f)
+        length++;
+    return length;
+}
+
 void json_escape_active(struct buffer *out, struct bytes json)
 {
     while (json.size > 0) {
-        size_t plain = 0;
-        while (plain < json.size && json.data[plain] < 0x7f)
-            plain++;
-
+        size_t plain = ascii_length(json);
         ucs4_t character = ' ';
         size_t length = plain > 0 ? plain : (size_t)u8_mbtouc(&character, json.data, json.size);
         if (text_character_is_active(character))

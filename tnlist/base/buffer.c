@@ -21,7 +21,8 @@ static uint8_t *move_secret(const struct buffer *buffer, size_t capacity)
     return data;
 }
 
-static bool grow(struct buffer *buffer, size_t count)
+/* Kept out of line, so that an append that fits is a few instructions. */
+__attribute__((noinline)) static bool grow(struct buffer *buffer, size_t count)
 {
     if (count > SIZE_MAX / 4 - buffer->size)
         return false;
@@ -38,20 +39,27 @@ static bool grow(struct buffer *buffer, size_t count)
     return true;
 }
 
-uint8_t *buffer_extend(struct buffer *buffer, size_t count)
+static inline uint8_t *extend(struct buffer *buffer, size_t count)
 {
     if (buffer->failed || (count >= buffer->capacity - buffer->size && !grow(buffer, count))) {
         buffer->failed = true;
         return NULL;
     }
+
+    uint8_t *room = buffer->data + buffer->size;
     buffer->size += count;
-    buffer->data[buffer->size] = '\0';
-    return buffer->data + buffer->size - count;
+    room[count] = '\0';
+    return room;
+}
+
+uint8_t *buffer_extend(struct buffer *buffer, size_t count)
+{
+    return extend(buffer, count);
 }
 
 void buffer_append(struct buffer *buffer, struct bytes bytes)
 {
-    uint8_t *room = buffer_extend(buffer, bytes.size);
+    uint8_t *room = extend(buffer, bytes.size);
 
     if (room != NULL && bytes.size > 0)
         memcpy(room, bytes.data, bytes.size);
@@ -59,7 +67,10 @@ void buffer_append(struct buffer *buffer, struct bytes bytes)
 
 void buffer_append_byte(struct buffer *buffer, uint8_t byte)
 {
-    buffer_append(buffer, (struct bytes){&byte, 1});
+    uint8_t *room = extend(buffer, 1);
+
+    if (room != NULL)
+        *room = byte;
 }
 
 void buffer_append_text(struct buffer *buffer, const char *text)
@@ -67,16 +78,21 @@ void buffer_append_text(struct buffer *buffer, const char *text)
     buffer_append(buffer, bytes_of(text));
 }
 
+/* Most texts are short, and so are formatted only once. */
 void buffer_vprintf(struct buffer *buffer, const char *format, va_list arguments)
 {
+    char text[FIRST_CAPACITY];
+    size_t most = buffer->secret ? 0 : sizeof text;
     va_list copy;
 
     va_copy(copy, arguments);
-    int length = vsnprintf(NULL, 0, format, copy);
+    int length = vsnprintf(text, most, format, copy);
     va_end(copy);
 
     uint8_t *room = buffer_extend(buffer, length >= 0 ? (size_t)length : SIZE_MAX);
-    if (room != NULL)
+    if (room != NULL && (size_t)length < most)
+        memcpy(room, text, (size_t)length);
+    else if (room != NULL)
         vsnprintf((char *)room, (size_t)length + 1, format, arguments);
 }
 
