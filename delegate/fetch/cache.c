@@ -42,6 +42,8 @@ struct cache {
     bool is_stopping;
 };
 
+static _Thread_local bool *impatience;
+
 int64_t cache_clock(void)
 {
     struct timespec time;
@@ -260,6 +262,11 @@ static struct cached *await(struct cache *cache, struct slot *slot, void *contex
         if (value != NULL && (slot->loads != loads || is_fresh(cache, value)) &&
             (cache->rules.suits == NULL || cache->rules.suits(value, context)))
             return value;
+        if (impatience != NULL) {
+            *impatience = true;
+            make_room(cache, cache_clock()); /* the slot may stay empty */
+            return NULL;
+        }
         if (!slot->is_loading)
             return load(cache, slot, context);
         slot->waiters++;
@@ -280,6 +287,11 @@ struct cached *cache_get(struct cache *cache, struct cache_key key, void *contex
     }
     pthread_mutex_unlock(&cache->lock);
     return value;
+}
+
+void cache_never_wait(bool *must_wait)
+{
+    impatience = must_wait;
 }
 
 struct cache *cache_new(struct cache_rules rules)

@@ -64,6 +64,12 @@ struct cache *cache_new(struct cache_rules rules);
 /* A reference for the caller to release, or NULL when out of memory. */
 struct cached *cache_get(struct cache *cache, struct cache_key key, void *context);
 
+/*
+ * For a thread that must not block, until it passes NULL: where cache_get would load or wait, in any cache, it sets
+ * `*must_wait` and gives NULL instead. Whatever came of such a NULL is to be thrown away.
+ */
+void cache_never_wait(bool *must_wait);
+
 /* Drops every value that is not being loaded. */
 void cache_clear(struct cache *cache);
 
