@@ -1,12 +1,19 @@
 /*
- * A command and its flags, as data: parsing, help and suggestions all come from these tables. Each file in
- * commands/ defines one command, named after the file, and the build lists them.
+ * A command and its flags, as data: parsing, help, suggestions, manual pages and completions all come from these
+ * tables. Each file in commands/ defines one command, named after the file, and the build lists them.
  */
 #pragma once
 
 #include <stddef.h>
 
+#include "tnlist/base/bytes.h"
 #include "tnlist/base/error.h"
+
+#define PROGRAM_SUMMARY "a certificate authority, delegation tool and verifier for STIR"
+#define PROGRAM_CONVENTIONS                                                                                            \
+    "Every command takes `--help`, and `--json` for one JSON object a line. Results go to standard output and "        \
+    "messages to standard error. A value follows its flag, or is joined to it by `=`."
+#define EXIT_STATUSES "0 yes, 1 no (refused, invalid, a finding), 2 the job could not be done"
 
 enum flag_use {
     FLAG_OPTIONAL,
@@ -27,6 +34,7 @@ enum topic {
     TOPIC_CALLS,
     TOPIC_OPERATING,
     TOPIC_AUDITING,
+    TOPIC_PROGRAM,
     TOPIC_COUNT
 };
 
@@ -55,3 +63,18 @@ struct command {
 
 /* Ends with NULL. */
 extern const struct command *const commands[];
+
+extern const char *const topic_titles[TOPIC_COUNT];
+
+/* What follows a flag's help: "(required)", "(repeats)" or nothing. */
+const char *flag_note(const struct flag *flag);
+
+/* The command's own flags and then those that every command has, from index 0 until NULL. */
+const struct flag *command_flag(const struct command *command, size_t index);
+
+/* Is `word` the first of the command's two words? */
+bool command_is_in_group(const struct command *command, const char *word);
+
+/* The first word of its name, and the second, which is NULL for a command of one word. */
+struct bytes command_first_word(const struct command *command);
+const char *command_second_word(const struct command *command);

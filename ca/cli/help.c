@@ -1,26 +1,9 @@
 #include "ca/cli/help.h"
 
-#include <string.h>
-
-#include "tnlist/base/bytes.h"
-
 enum {
     WIDTH = 100,
     COMMAND_COLUMN = 22,
     FLAG_COLUMN = 29,
-};
-
-static const char *const topics[TOPIC_COUNT] = {
-    [TOPIC_ISSUING] = "Issuing",
-    [TOPIC_NUMBERS] = "Numbers",
-    [TOPIC_CALLS] = "Calls",
-    [TOPIC_OPERATING] = "Running a CA",
-    [TOPIC_AUDITING] = "Looking and auditing",
-};
-
-static const struct flag universal_flags[] = {
-    {"json", NULL, FLAG_OPTIONAL, "Print one JSON object a line"},
-    {"help", NULL, FLAG_OPTIONAL, "Show this help"},
 };
 
 /* Goes on from `column`, and starts each further line at `indent`. Returns the new column. */
@@ -47,17 +30,10 @@ static void print_explanation(FILE *out, int column, int indent, const char *tex
     fputc('\n', out);
 }
 
-bool command_is_in_group(const struct command *command, const char *word)
-{
-    size_t length = strlen(word);
-
-    return strncmp(command->name, word, length) == 0 && command->name[length] == ' ';
-}
-
 void help_list_commands(FILE *out, const char *group)
 {
     if (group == NULL)
-        fputs("stirca: a certificate authority, delegation tool and verifier for STIR\n\n", out);
+        fputs("stirca: " PROGRAM_SUMMARY "\n\n", out);
     fputs("Usage: stirca COMMAND [FLAGS]\n", out);
     for (enum topic topic = 0; topic < TOPIC_COUNT; topic++) {
         bool has_heading = false;
@@ -65,25 +41,23 @@ void help_list_commands(FILE *out, const char *group)
             if ((*command)->topic != topic || (group != NULL && !command_is_in_group(*command, group)))
                 continue;
             if (!has_heading)
-                fprintf(out, "\n%s:\n", topics[topic]);
+                fprintf(out, "\n%s:\n", topic_titles[topic]);
             has_heading = true;
             print_explanation(out, fprintf(out, "  %s", (*command)->name), COMMAND_COLUMN, (*command)->summary, "");
         }
     }
     fputs("\n`stirca COMMAND --help` shows its flags and an example.\n"
-          "Exit status: 0 yes, 1 no (refused, invalid, a finding), 2 the job could not be done.\n",
+          "Exit status: " EXIT_STATUSES ".\n",
           out);
 }
 
 static void print_flag(const struct flag *flag)
 {
-    static const char *const notes[] = {
-        [FLAG_OPTIONAL] = "", [FLAG_REQUIRED] = "(required)", [FLAG_REPEATS] = "(repeats)"};
     int column = printf("  --%s", flag->name);
 
     if (flag->value != NULL)
         column += printf(" %s", flag->value);
-    print_explanation(stdout, column, FLAG_COLUMN, flag->help, notes[flag->use]);
+    print_explanation(stdout, column, FLAG_COLUMN, flag->help, flag_note(flag));
 }
 
 void help_show_command(const struct command *command)
@@ -98,10 +72,8 @@ void help_show_command(const struct command *command)
         putchar('\n');
     }
     puts("\nFlags:");
-    for (size_t i = 0; command->flags != NULL && command->flags[i] != NULL; i++)
-        print_flag(command->flags[i]);
-    for (size_t i = 0; i < COUNT_OF(universal_flags); i++)
-        print_flag(&universal_flags[i]);
+    for (size_t i = 0; command_flag(command, i) != NULL; i++)
+        print_flag(command_flag(command, i));
     puts("\nExample:");
     for (struct bytes rest = bytes_of(command->example); rest.size > 0;) {
         struct bytes line = bytes_split(&rest, '\n');

@@ -9,6 +9,3 @@
 void help_list_commands(FILE *out, const char *group);
 
 void help_show_command(const struct command *command);
-
-/* Is `word` the first of the command's two words? */
-bool command_is_in_group(const struct command *command, const char *word);
