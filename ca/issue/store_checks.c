@@ -5,19 +5,6 @@
 #include "ca/authority/scope.h"
 #include "ca/store/lists.h"
 
-static bool identify_terms(const struct order *order, struct record *record, struct error *error)
-{
-    struct buffer terms = {0};
-
-    buffer_append_text(&terms, certificate_kind_names[order->kind]);
-    if (!constraints_are_empty(order_constraints(order)))
-        constraints_encode(order->constraints, &terms);
-
-    bool ok = buffer_check(&terms, error) && crypto_sha256_text(buffer_bytes(&terms), record->terms_id, error);
-    buffer_free(&terms);
-    return ok;
-}
-
 /* RFC 9118 section 8: the holder of one key with two certificates would pick the looser for each call. */
 static bool check_same_terms(void *context, const struct record *other, struct error *error)
 {
@@ -45,7 +32,8 @@ static bool check_key(struct store *store, const struct order *order, struct rec
 {
     bool compromised;
 
-    return record_key_id(order_public_key(order), record->key_id, error) && identify_terms(order, record, error) &&
+    return record_key_id(order_public_key(order), record->key_id, error) &&
+           record_terms_id(order->kind, order_constraints(order), record->terms_id, error) &&
            records_key_is_compromised(store, record->key_id, &compromised, error) &&
            (!compromised || fail(error, REASON_KEY_COMPROMISED,
                                  "the key was revoked as compromised, and is never certified again (RFC 5280 section "

@@ -1,5 +1,6 @@
 #include <errno.h>
 #include <fcntl.h>
+#include <pthread.h>
 #include <sqlite3.h>
 #include <stdlib.h>
 #include <string.h>
@@ -10,6 +11,7 @@
 enum {
     CACHED_STATEMENTS = 96,
     BUSY_MILLISECONDS = 120000,
+    STATEMENT_JOURNAL_IN_MEMORY = 1 << 20,
 };
 
 struct statement {
@@ -215,8 +217,19 @@ static bool check_file(const char *path, bool create, struct error *error)
     return true;
 }
 
+/* Both only save time, so it does not matter if SQLite is in use already and declines. By default a statement's undo
+ * log moves to a file at 64 KiB, which one INSERT reaches, and every allocation takes a process-wide lock. */
+static void tune_library(void)
+{
+    sqlite3_config(SQLITE_CONFIG_STMTJRNL_SPILL, STATEMENT_JOURNAL_IN_MEMORY);
+    sqlite3_config(SQLITE_CONFIG_MEMSTATUS, 0);
+}
+
 bool sqlite_connect(const char *path, bool create, struct store **store, struct error *error)
 {
+    static pthread_once_t tuned = PTHREAD_ONCE_INIT;
+
+    pthread_once(&tuned, tune_library);
     *store = NULL;
     if (!check_file(path, create, error))
         return false;

@@ -1,6 +1,6 @@
-"""A CA at carrier scale: batches, look-ups among many certificates, and ten million scattered numbers.
+"""A CA at carrier scale: look-ups among many certificates, and ten million scattered numbers.
 
-Give "batch" or "list" to run one half. large_list.py measures the verifier's side of such a list.
+Give "who" or "list" to run one half. large_list.py measures the verifier's side of such a list.
 """
 import os
 import statistics
@@ -31,9 +31,9 @@ class Bench(CaTest):
         seconds, cpu, memory = self.measure(*words)
         print(f"{what}: {seconds:.2f} s, {cpu:.2f} s of CPU, {memory:.0f} MB (target: {target})", flush=True)
 
-    def table(self, start, end, out):
-        return self.write("orders.csv", "holder,tn,out\n" + "".join(
-            f"h{index},{FIRST + 20 * index}..{FIRST + 20 * index + index % 10},{out.format(index)}\n"
+    def table(self, start, end):
+        return self.write("orders.csv", "holder,tn\n" + "".join(
+            f"h{index},{FIRST + 20 * index}..{FIRST + 20 * index + index % 10}\n"
             for index in range(start, end)))
 
     def look_ups(self):
@@ -41,11 +41,11 @@ class Bench(CaTest):
         return [1000 * statistics.median(self.measure(*words, FIRST + 9000 * index + offset)[1] for index in range(21))
                 for words, offset in ((["who"], 0), ([*DELEGATE, "--dry-run", "--tn"], 15))]
 
-    def batch(self):
+    def who(self):
         self.add_issuer("carrier", "--tn", f"{FIRST}..{FIRST + 10**8}")
-        self.show("10,000 rows, with a file each", "9.09 s", *DELEGATE, "--batch", self.table(0, 10_000, "{}.pem"))
+        self.measure(*DELEGATE, "--batch", self.table(0, 10_000))
         few = self.look_ups()
-        self.show("90,000 more, without files", "81.8 s", *DELEGATE, "--batch", self.table(10_000, 100_000, ""))
+        self.measure(*DELEGATE, "--batch", self.table(10_000, 100_000))
         for name, before, after in zip(("who", "overlap check"), few, self.look_ups()):
             print(f"{name}: {before:.1f} ms among 10,000 certificates, {after:.1f} ms among 100,000 (target: flat)")
 
@@ -73,7 +73,7 @@ class Bench(CaTest):
 
 
 def main():
-    for half in sys.argv[1:] or ["batch", "list"]:
+    for half in sys.argv[1:] or ["who", "list"]:
         bench = Bench()
         try:
             bench.setUp()

@@ -3,6 +3,7 @@
 #include <search.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 #include "ca/cli/output.h"
 #include "ca/numbers/rerun.h"
@@ -51,22 +52,27 @@ static bool check_not_input(const char *resolved, const char *input, struct erro
            fail(error, REASON_FILE_ERROR, "%s is also read, and a rerun needs it; choose another output file", input);
 }
 
-static bool claim_output(struct job_source *source, const struct job *job, struct error *error)
+static bool check_spares_inputs(const struct job_source *source, const struct job *job, const char *resolved,
+                                struct error *error)
 {
-    const char *out = argument_value(&job->arguments, &flag_chain_out);
-    char resolved[PATH_MAX];
+    bool ok = check_not_input(resolved, source->table->name, error);
 
-    if (out == NULL)
-        return true;
-
-    bool ok = chain_files_check(&source->files, &source->issuing->authority, out, resolved, error) &&
-              check_not_input(resolved, source->table->name, error);
     for (const struct flag *const *flag = FLAGS(&flag_csr, &flag_tn_file, &flag_pinned_rcd); *flag != NULL; flag++) {
         const struct strings *inputs = argument_values(&job->arguments, *flag);
         for (size_t i = 0; ok && i < inputs->count; i++)
             ok = check_not_input(resolved, inputs->items[i], error);
     }
-    return ok && claim_name(source, job, resolved, "has the same output file", error);
+    return ok;
+}
+
+static bool claim_output(struct job_source *source, const struct job *job, struct error *error)
+{
+    const char *out = argument_value(&job->arguments, &flag_chain_out);
+    char resolved[PATH_MAX];
+
+    return out == NULL || (chain_files_check(&source->files, &source->issuing->authority, out, resolved, error) &&
+                           (access(resolved, F_OK) != 0 || check_spares_inputs(source, job, resolved, error)) &&
+                           claim_name(source, job, resolved, "has the same output file", error));
 }
 
 static bool has_same_terms(const struct job *one, const struct job *other)
