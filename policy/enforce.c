@@ -64,6 +64,18 @@ bool permitted_values_find(const struct strings *values, struct json_object *cla
     return true;
 }
 
+/* We issue canonical JSON, so the usual match is found without parsing any permitted value. */
+static bool is_listed_canonically(const struct strings *values, struct json_object *claim)
+{
+    struct buffer canonical = {0};
+
+    json_write_value(&canonical, NULL, claim);
+
+    bool is_listed = !canonical.failed && strings_contain(values, buffer_text(&canonical));
+    buffer_free(&canonical);
+    return is_listed;
+}
+
 static bool enforce_values(const struct constraints *constraints, const struct permitted_values *permitted,
                            struct json_object *claim, struct error *error)
 {
@@ -73,6 +85,8 @@ static bool enforce_values(const struct constraints *constraints, const struct p
     char first[EXCERPT_SIZE];
     size_t index;
 
+    if (json_object_is_type(claim, json_type_object) && is_listed_canonically(values, claim))
+        return true;
     if (!permitted_values_find(values, claim, &index, error))
         return false;
     if (index < values->count)

@@ -14,8 +14,3 @@ MUST_CHECK bool digest_from_arguments(const struct arguments *arguments, enum rc
 /* Reads the file and does brand_vet. Messages name the file. The caller frees the brand even on failure. */
 MUST_CHECK bool brand_load(const char *path, struct fetcher *fetcher, enum rcd_algorithm digest, struct brand *brand,
                            struct strings *warnings, struct error *error);
-
-/* The same with brand_for_signing, under the constraints of the signer's certificate. */
-MUST_CHECK bool brand_load_for_signing(const char *path, const struct constraints *constraints, struct fetcher *fetcher,
-                                       enum rcd_algorithm digest, struct brand *brand, struct strings *warnings,
-                                       struct error *error);

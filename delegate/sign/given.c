@@ -2,7 +2,6 @@
 
 #include "policy/json/parse.h"
 #include "policy/json/value.h"
-#include "policy/rcd/brand.h"
 #include "tnlist/base/text.h"
 
 bool given_claim(struct json_object *claims, const char *name, struct json_object *value, struct error *error)
@@ -46,16 +45,23 @@ static bool download(void *context, const char *url, struct buffer *body, struct
     return fetcher_get(from->fetcher, FETCH_RCD, url, body, from->warnings, error);
 }
 
+bool brand_fetch(struct json_object *rcd, const struct constraints *constraints, struct fetcher *fetcher,
+                 enum rcd_algorithm digest, struct brand *brand, struct strings *warnings, struct error *error)
+{
+    struct rcd_source source = {download, &(struct download){fetcher, warnings}};
+
+    return brand_for_signing(rcd, constraints, &source, digest, brand, warnings, error);
+}
+
 bool given_brand(const struct signer *signer, struct json_object *rcd, enum rcd_algorithm digest,
                  struct sign_request *request, struct strings *warnings, struct error *error)
 {
     const struct constraints *constraints = &signer->chain->items[0].constraints;
-    struct rcd_source source = {download, &(struct download){signer->fetcher, warnings}};
     struct brand brand = {0};
     bool ok =
         given_claim(request->claims, "rcd", json_object_get(rcd), error) &&
         (request->compact || json_has(request->claims, "rcdi") || strings_contain(&constraints->must_exclude, "rcdi") ||
-         (brand_for_signing(rcd, constraints, &source, digest, &brand, warnings, error) &&
+         (brand_fetch(rcd, constraints, signer->fetcher, digest, &brand, warnings, error) &&
           given_json_claim(request->claims, "rcdi", buffer_bytes(&brand.rcdi), error)));
 
     brand_free(&brand);

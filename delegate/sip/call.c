@@ -216,6 +216,11 @@ static bool read_headers(struct bytes text, struct call *call, struct error *err
            fail_as(error, REASON_IDENTITY_MALFORMED, "the header fields do not parse");
 }
 
+static bool has_line_end(struct bytes text)
+{
+    return memchr(text.data, '\n', text.size) != NULL || memchr(text.data, '\r', text.size) != NULL;
+}
+
 /* A wrapped token goes on over several lines, but does not begin again. */
 static bool has_second_token(struct bytes text)
 {
@@ -230,7 +235,7 @@ static bool read_value(struct bytes text, struct call *call, struct error *error
 {
     if (memchr(text.data, '\0', text.size) != NULL)
         return fail(error, REASON_IDENTITY_MALFORMED, "the Identity value has a NUL character (RFC 8224 section 4)");
-    if (has_second_token(text))
+    if (has_line_end(text) && has_second_token(text))
         return fail(error, REASON_IDENTITY_MALFORMED,
                     "there are several tokens, one a line; use --batch if each is a call, or put \"Identity:\" "
                     "before each if they belong to one");

@@ -23,12 +23,18 @@ struct bytes sip_take_line(struct bytes *text)
     return line;
 }
 
+static struct bytes before(struct bytes text, uint8_t mark)
+{
+    return bytes_split(&text, mark);
+}
+
 /* The offset of the first `wanted` outside quotes and angle brackets, or the size. */
 static size_t find_outside(struct bytes text, uint8_t wanted)
 {
+    struct bytes plain = before(before(before(text, wanted), '"'), '<'); /* such as a whole token */
     uint8_t closer = 0;
 
-    for (size_t i = 0; i < text.size; i++) {
+    for (size_t i = plain.size; i < text.size; i++) {
         uint8_t byte = text.data[i];
         if (closer == '"' && byte == '\\')
             i++;

@@ -28,6 +28,11 @@ const struct certificate *credential_signer(const struct credential *credential)
     return credential != NULL ? credential->signer : NULL;
 }
 
+const struct signer_names *credential_signer_names(const struct credential *credential)
+{
+    return &credential->names;
+}
+
 gnutls_pubkey_t credential_key(const struct credential *credential)
 {
     return credential->key;

@@ -31,6 +31,13 @@ enum revocation_status {
     REVOCATION_UNKNOWN, /* a warning says why */
 };
 
+/* Every verdict names the signer, so its names are written once. */
+struct signer_names {
+    struct buffer subject;
+    struct buffer issuer;
+    char brief[NAME_TEXT_SIZE];
+};
+
 struct credential_query {
     enum credential_role role;
     struct bytes chain; /* PEM, or DER certificates back to back: from a file, x5c or a cid: body */
@@ -60,6 +67,9 @@ MUST_CHECK bool credential_check_uri(const struct credential *credential, const 
 
 /* What follows lasts until the release. The signer is NULL if the chain could not be read, or for NULL. */
 const struct certificate *credential_signer(const struct credential *credential);
+
+/* For a credential that has a signer. */
+const struct signer_names *credential_signer_names(const struct credential *credential);
 
 /* The signer's P-256 key. Threads may verify with it at the same time. */
 gnutls_pubkey_t credential_key(const struct credential *credential);

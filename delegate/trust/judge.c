@@ -23,6 +23,17 @@ static bool read_chain(struct bytes content, struct chain *presented, struct err
                   fail_as(error, REASON_CERTIFICATE_INVALID, "the chain cannot be read"));
 }
 
+static bool find_signer(struct credential *credential, struct error *error)
+{
+    struct signer_names *names = &credential->names;
+
+    credential->signer = chain_signer(&credential->presented);
+    name_format(&credential->signer->subject, &names->subject);
+    name_format(&credential->signer->issuer, &names->issuer);
+    name_brief(&credential->signer->subject, names->brief);
+    return buffer_check(&names->subject, error) && buffer_check(&names->issuer, error);
+}
+
 static bool find_path(struct credential *credential, enum credential_role role, struct error *error)
 {
     const struct material *material = credential->inquiry.material;
@@ -34,7 +45,6 @@ static bool find_path(struct credential *credential, enum credential_role role, 
     } else if (role == ROLE_OWN_CHAIN) {
         sources.anchors = NULL;
     }
-    credential->signer = chain_signer(&credential->presented);
     return path_search(sources, &credential->inquiry.moment, &credential->path, error) &&
            (path_check_order(&credential->path, &credential->presented, error) ||
             inquiry_tolerate(&credential->inquiry, &credential->on_chain.warnings, error));
@@ -45,9 +55,8 @@ static bool check_signer(struct credential *credential, enum credential_role rol
     const struct certificate *signer = credential->signer;
     struct strings *warnings = &credential->on_chain.warnings;
     bool shaken = credential->inquiry.options.shaken && role != ROLE_THIRD_PARTY;
-    char name[NAME_TEXT_SIZE];
+    const char *name = credential->names.brief;
 
-    name_brief(&signer->subject, name);
     if (role == ROLE_CHAIN_ALONE && signer->is_ca)
         return add_warning(warnings, error, "\"%s\" is a CA certificate, which signs no PASSporT", name);
     if (role == ROLE_CHAIN_ALONE && !certificate_has_tn_list(signer) &&
@@ -67,8 +76,8 @@ static bool check_chain(struct credential *credential, struct bytes chain, enum 
                         struct error *error)
 {
     credential->step = CREDENTIAL_PATH;
-    if (!read_chain(chain, &credential->presented, error) || !find_path(credential, role, error) ||
-        !check_signer(credential, role, error))
+    if (!read_chain(chain, &credential->presented, error) || !find_signer(credential, error) ||
+        !find_path(credential, role, error) || !check_signer(credential, role, error))
         return false;
     credential->step = CREDENTIAL_REVOCATION;
     if (role != ROLE_OWN_CHAIN && !revocation_check(&credential->path, &credential->inquiry, &credential->revocation,
@@ -95,6 +104,8 @@ static void destroy(struct cached *value)
     strings_free(&credential->on_chain.warnings);
     if (credential->key != NULL)
         gnutls_pubkey_deinit(credential->key);
+    buffer_free(&credential->names.issuer);
+    buffer_free(&credential->names.subject);
     chain_free(&credential->presented);
     inquiry_free(&credential->inquiry);
     free(credential);
@@ -103,7 +114,7 @@ static void destroy(struct cached *value)
 /* A parsed certificate takes its DER, about twice that for the lists decoded from it, and its extensions. */
 static size_t weigh(const struct credential *credential)
 {
-    size_t size = sizeof *credential;
+    size_t size = sizeof *credential + credential->names.subject.capacity + credential->names.issuer.capacity;
 
     for (size_t i = 0; i < credential->presented.count; i++) {
         const struct certificate *certificate = &credential->presented.items[i];

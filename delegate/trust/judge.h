@@ -15,6 +15,7 @@ struct credential {
     struct inquiry inquiry;
     struct chain presented;
     const struct certificate *signer;
+    struct signer_names names;
     struct path path;
     gnutls_pubkey_t key;
     enum revocation_status revocation;

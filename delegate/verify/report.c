@@ -5,21 +5,18 @@
 
 void verdict_describe(const struct verdict *verdict, struct buffer *out)
 {
-    char name[NAME_TEXT_SIZE];
+    const struct passport_result *result = verdict->deciding;
 
-    if (!verdict->valid) {
+    if (!verdict->valid)
         buffer_append_text(out, verdict->failure.message);
-        return;
-    }
-
-    const struct certificate *signer = credential_signer(verdict->deciding->credential);
-    if (verdict->checked == CHECKED_TOKEN)
+    else if (verdict->checked == CHECKED_TOKEN)
         buffer_append_text(out, "the token alone is well formed, fresh and signed by that key");
     else if (verdict->checked == CHECKED_CHAIN)
-        buffer_printf(out, "the chain of %s holds; no call was checked", name_brief(&signer->subject, name));
+        buffer_printf(out, "the chain of %s holds; no call was checked",
+                      credential_signer_names(result->credential)->brief);
     else
-        buffer_printf(out, "a call from %s, signed by %s", verdict->deciding->claims.orig,
-                      name_brief(&signer->subject, name));
+        buffer_printf(out, "a call from %s, signed by %s", result->claims.orig,
+                      credential_signer_names(result->credential)->brief);
 }
 
 static void write_null(struct buffer *json, const char *key)
@@ -39,16 +36,6 @@ static void write_answer(struct buffer *json, const struct error *failure)
         json_write_integer(json, "sip_code", reason_sip_code(failure->reason));
 }
 
-static void write_name(struct buffer *json, const char *key, const struct name *name)
-{
-    struct buffer text = {0};
-
-    name_format(name, &text);
-    json_write_bytes(json, key, buffer_bytes(&text));
-    json->failed |= text.failed;
-    buffer_free(&text);
-}
-
 static void write_signer(struct buffer *json, const struct credential *credential)
 {
     const struct certificate *signer = credential_signer(credential);
@@ -59,8 +46,8 @@ static void write_signer(struct buffer *json, const struct credential *credentia
         return;
     }
     json_begin_object(json, "signer");
-    write_name(json, "subject", &signer->subject);
-    write_name(json, "issuer", &signer->issuer);
+    json_write_bytes(json, "subject", buffer_bytes(&credential_signer_names(credential)->subject));
+    json_write_bytes(json, "issuer", buffer_bytes(&credential_signer_names(credential)->issuer));
     json_write_text(json, "serial", serial_format(signer->serial, serial));
     json_write_time(json, "not_after", signer->not_after);
     json_write_strings(json, "spcs", &signer->tn_list.spcs);

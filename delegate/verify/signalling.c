@@ -8,8 +8,7 @@
 
 #define VERIFIED ";verified=\"true\""
 
-/* "Failed" is for a PASSporT that was proved wrong. One that could not be judged, or is of another call, says nothing.
- */
+/* "Failed" is for a PASSporT that was proved wrong, and not for one that could not be judged or is another call's. */
 const char *verdict_verstat(const struct verdict *verdict)
 {
     static const char none[] = "No-TN-Validation";

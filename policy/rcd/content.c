@@ -106,17 +106,26 @@ static bool check_pointer(struct json_object *rcdi, struct json_object *rcd, con
            (matches || fail_mismatch(pointer, value, error));
 }
 
+bool rcdi_check_beside_links(struct json_object *rcdi, const struct strings *pointers, struct json_object *rcd,
+                             const struct strings *links, struct error *error)
+{
+    bool ok = true;
+
+    for (size_t i = 0; ok && i < pointers->count; i++) {
+        const char *pointer = pointers->items[i];
+        ok = strings_contain(links, pointer) || (rcd_pointer_within_jcl(pointer) != NULL && json_has(rcd, "jcl")) ||
+             check_pointer(rcdi, rcd, pointer, error);
+    }
+    return ok;
+}
+
 bool rcdi_check_inline(struct json_object *rcdi, struct json_object *rcd, struct error *error)
 {
     struct strings pointers = {0};
     struct strings links = {0};
-    bool ok = json_keys(rcdi, &pointers, error) && rcd_find_links(rcd, &links, error);
+    bool ok = json_keys(rcdi, &pointers, error) && rcd_find_links(rcd, &links, error) &&
+              rcdi_check_beside_links(rcdi, &pointers, rcd, &links, error);
 
-    for (size_t i = 0; ok && i < pointers.count; i++) {
-        const char *pointer = pointers.items[i];
-        ok = strings_contain(&links, pointer) || (rcd_pointer_within_jcl(pointer) != NULL && json_has(rcd, "jcl")) ||
-             check_pointer(rcdi, rcd, pointer, error);
-    }
     strings_free(&links);
     strings_free(&pointers);
     return ok;

@@ -43,3 +43,7 @@ MUST_CHECK bool rcdi_matches_inline(struct json_object *rcdi, const char *pointe
  * and for one of something that the "rcd" lacks.
  */
 MUST_CHECK bool rcdi_check_inline(struct json_object *rcdi, struct json_object *rcd, struct error *error);
+
+/* The same, for a caller that has the keys of "rcdi" and the links of "rcd" already. */
+MUST_CHECK bool rcdi_check_beside_links(struct json_object *rcdi, const struct strings *pointers,
+                                        struct json_object *rcd, const struct strings *links, struct error *error);

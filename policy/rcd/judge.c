@@ -123,7 +123,7 @@ static bool judge_digested(struct judge *judge, const char *pointer, struct erro
         return false;
     if (strings_contain(&judge->links, pointer))
         return judge_link(judge, pointer, json_text(value), error);
-    if (within == NULL) /* rcdi_check_inline has compared it */
+    if (within == NULL) /* rcdi_check_beside_links has compared it */
         return record_comparison(judge, pointer, true, error);
     return (!found || rcdi_matches_inline(judge->rcdi, pointer, value, &matches, error)) &&
            record_comparison(judge, pointer, matches, error);
@@ -147,7 +147,8 @@ static bool judge_undigested(struct judge *judge, const char *pointer, struct er
 static bool judge_all_digested(struct judge *judge, struct error *error)
 {
     struct strings pointers = {0};
-    bool ok = json_keys(judge->rcdi, &pointers, error);
+    bool ok = json_keys(judge->rcdi, &pointers, error) &&
+              rcdi_check_beside_links(judge->rcdi, &pointers, judge->rcd, &judge->links, error);
 
     /* In this order "/jcl" precedes what lies within it. */
     for (size_t i = 0; ok && i < pointers.count; i++)
@@ -208,8 +209,8 @@ bool rcd_judge(struct json_object *claims, const struct constraints *constraints
     if (judge.rcd == NULL)
         return true;
 
-    bool ok = rcdi_check_inline(judge.rcdi, judge.rcd, error) && rcd_find_links(judge.rcd, &judge.links, error) &&
-              judge_all_digested(&judge, error) && judge_all_undigested(&judge, error);
+    bool ok = rcd_find_links(judge.rcd, &judge.links, error) && judge_all_digested(&judge, error) &&
+              judge_all_undigested(&judge, error);
     if (ok) {
         report->pinned = (pins_rcdi && judge.rcdi != NULL) || (pins_rcd && !has_digested_link(&judge));
         qsort(report->elements, report->count, sizeof *report->elements, compare_elements);
