@@ -16,12 +16,13 @@ size_t api_list_routes(struct api *api, bool signs, bool verifies, struct http_r
     size_t count = 0;
 
     if (signs)
-        routes[count++] = (struct http_route){HTTP_POST, "/stir/v1/signing", api_serve_signing, api};
+        routes[count++] = (struct http_route){HTTP_POST, "/stir/v1/signing", api_serve_signing, api, HTTP_QUICK};
     if (verifies) {
-        routes[count++] = (struct http_route){HTTP_POST, "/stir/v1/verification", api_serve_verification, api};
-        routes[count++] = (struct http_route){HTTP_POST, "/stirca/v1/verify", api_serve_verdict, api};
+        routes[count++] =
+            (struct http_route){HTTP_POST, "/stir/v1/verification", api_serve_verification, api, HTTP_QUICK};
+        routes[count++] = (struct http_route){HTTP_POST, "/stirca/v1/verify", api_serve_verdict, api, HTTP_QUICK};
     }
-    routes[count++] = (struct http_route){HTTP_GET, "/health", serve_health, api};
+    routes[count++] = (struct http_route){HTTP_GET, "/health", serve_health, api, HTTP_QUICK};
     return count;
 }
 

@@ -221,7 +221,7 @@ static void replace_answer(struct atis *atis, const struct error *error)
 {
     struct http_request *request = atis->request;
 
-    if (atis->fault == ATIS_INTERNAL)
+    if (atis->fault == ATIS_INTERNAL && !request->must_wait)
         atis->api->log(error->message);
     buffer_free(&atis->answer);
     write_fault(atis->fault, atis->field, atis->fault == ATIS_INTERNAL ? "its log says why" : error->message,

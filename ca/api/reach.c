@@ -1,7 +1,5 @@
 #include "ca/api/reach.h"
 
-#include "delegate/trust/judge.h"
-
 static struct credential *get(struct current *current)
 {
     return (struct credential *)current_get(current);
@@ -9,19 +7,17 @@ static struct credential *get(struct current *current)
 
 static bool has_every_list(const struct credential *credential)
 {
-    for (size_t i = 0; i < credential->path.length; i++)
-        if (credential->scope.levels[i].is_incomplete)
+    for (size_t i = 0; i < credential_path_length(credential); i++)
+        if (!credential_has_list(credential, i))
             return false;
     return true;
 }
 
-static bool still_holds(struct reach *reach, int64_t now)
+bool reach_still_holds(struct reach *reach, int64_t now)
 {
     struct credential *latest = get(&reach->latest);
-    bool holds = latest != NULL && moment_spans(&latest->inquiry.moment, now) && !inquiry_is_outdated(&latest->inquiry);
+    bool holds = latest != NULL && credential_still_holds(latest, now);
 
-    if (holds)
-        inquiry_touch(&latest->inquiry);
     credential_release(latest);
     return holds;
 }
@@ -31,14 +27,10 @@ bool reach_update(struct reach *reach, struct trust *trust, const struct credent
 {
     struct credential *credential;
     enum credential_step step;
-
-    if (still_holds(reach, query->now))
-        return true;
-
     bool ok = credential_obtain(trust, query, &credential, &step, warnings, error) &&
               credential_check_scope(credential, warnings, error);
     if (ok && has_every_list(credential))
-        current_replace(&reach->complete, &credential->cached);
+        current_replace(&reach->complete, (struct cached *)credential);
     current_replace(&reach->latest, (struct cached *)credential);
     credential_release(credential);
     return ok;
@@ -67,7 +59,7 @@ static bool check_as_last_seen(struct reach *reach, const struct credential *lat
     struct credential *complete = get(&reach->complete);
     bool ok = complete != NULL
                   ? credential_check_number(complete, number, warnings, error)
-                  : !latest->scope.levels[0].is_incomplete ||
+                  : (latest != NULL && credential_has_list(latest, 0)) ||
                         fail(error, REASON_SCOPE_UNKNOWN,
                              "its TN list has not been fetched, so its numbers are unknown (RFC 8226 section 10.1); "
                              "the server's log says why");
@@ -80,31 +72,19 @@ bool reach_check_number(struct reach *reach, const char *number, struct error *e
 {
     struct credential *latest = get(&reach->latest);
     struct strings warnings = {0};
-    bool ok = (latest != NULL || fail(error, REASON_SCOPE_UNKNOWN, "its chain could not be judged")) &&
-              credential_check_number(latest, number, &warnings, error) &&
-              (has_every_list(latest) || check_as_last_seen(reach, latest, number, &warnings, error));
+    bool ok =
+        (latest == NULL || credential_check_number(latest, number, &warnings, error)) &&
+        ((latest != NULL && has_every_list(latest)) || check_as_last_seen(reach, latest, number, &warnings, error));
 
     strings_free(&warnings);
     credential_release(latest);
     return ok;
 }
 
-static uint64_t count_numbers(const struct scope_level *level)
-{
-    uint64_t count = 0;
-
-    for (size_t i = 0; i < level->part_count; i++) {
-        if (level->parts[i]->spcs.count > 0)
-            return REACH_UNCOUNTED;
-        count += tn_set_size(&level->parts[i]->numbers);
-    }
-    return count;
-}
-
 uint64_t reach_count(struct reach *reach)
 {
     struct credential *complete = get(&reach->complete);
-    uint64_t count = complete != NULL ? count_numbers(&complete->scope.levels[0]) : REACH_UNCOUNTED;
+    uint64_t count = complete != NULL ? credential_number_count(complete) : CREDENTIAL_UNCOUNTED;
 
     credential_release(complete);
     return count;

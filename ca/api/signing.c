@@ -120,7 +120,7 @@ bool api_serve_signing(void *context, struct http_request *request, struct error
     bool ok = atis_open(&atis, "signingRequest", error) && read_call(&atis, now, &orig, &call, error) &&
               sign(&atis, &call, now, error);
 
-    api->signings[ok ? REASON_NONE : error->reason]++;
+    api->signings[ok ? REASON_NONE : error->reason] += !request->must_wait;
     strings_free(&orig);
     strings_free(&call.dest);
     json_object_put(call.claims);

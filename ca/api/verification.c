@@ -16,7 +16,7 @@ static void record(struct atis *atis, const struct verdict *verdict)
 {
     enum reason reason = verdict->valid ? REASON_NONE : verdict->failure.reason;
 
-    atis->api->verifications[reason]++;
+    atis->api->verifications[reason] += !atis->request->must_wait;
     snprintf(atis->request->note, sizeof atis->request->note, "%s", verdict->valid ? "valid" : reason_name(reason));
 }
 

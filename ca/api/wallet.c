@@ -143,7 +143,7 @@ bool wallet_load(const char *folder, const struct password_source *passwords, st
     return ok && ((*wallet)->count > 0 || fail(error, REASON_INPUT_INVALID, "%s has no credential; " LAYOUT, folder));
 }
 
-static struct credential_query query_for(const struct wallet_entry *entry, int64_t now)
+struct credential_query wallet_entry_query(const struct wallet_entry *entry, int64_t now)
 {
     return (struct credential_query){
         .role = ROLE_OWN_CHAIN, .chain = buffer_bytes(&entry->signer.chain_der), .now = now};
@@ -151,7 +151,7 @@ static struct credential_query query_for(const struct wallet_entry *entry, int64
 
 bool wallet_entry_check(struct wallet_entry *entry, const char *number, int64_t now, struct error *error)
 {
-    struct credential_query query = query_for(entry, now);
+    struct credential_query query = wallet_entry_query(entry, now);
     struct credential *credential;
     enum credential_step step;
     struct strings warnings = {0};
@@ -161,73 +161,4 @@ bool wallet_entry_check(struct wallet_entry *entry, const char *number, int64_t 
     strings_free(&warnings);
     credential_release(credential);
     return ok;
-}
-
-/* A certificate that is not yet valid is measured as it will be. */
-static bool measure(struct wallet_entry *entry, struct trust *trust, int64_t now, struct strings *warnings,
-                    struct error *error)
-{
-    int64_t not_before = entry->chain.items[0].not_before;
-    struct credential_query query = query_for(entry, now > not_before ? now : not_before);
-    struct strings own = {0};
-    bool ok = reach_update(&entry->reach, trust, &query, &own, error) ||
-              (reason_is_refusal(error->reason) &&
-               add_warning(warnings, error, "the credential \"%s\" cannot sign: %s", entry->name, error->message));
-
-    for (size_t i = 0; ok && i < own.count; i++)
-        ok = add_warning(warnings, error, "the credential \"%s\": %s", entry->name, own.items[i]);
-    strings_free(&own);
-    return ok;
-}
-
-bool wallet_refresh(const struct wallet *wallet, const struct wallet_sources *sources, int64_t now,
-                    struct strings *warnings, struct error *error)
-{
-    bool ok = true;
-
-    for (size_t i = 0; ok && i < wallet->count; i++) {
-        struct wallet_entry *entry = wallet->entries[i];
-        bool was_known = reach_is_known(&entry->reach);
-        struct strings own = {0};
-        ok = measure(entry, sources->trust, now, &own, error) &&
-             (!was_known || reach_is_known(&entry->reach) || strings_add_all(warnings, &own, error));
-        strings_free(&own);
-    }
-    return ok;
-}
-
-static void inherit(struct wallet_entry *entry, const struct wallet *previous)
-{
-    for (size_t i = 0; previous != NULL && i < previous->count; i++)
-        if (bytes_equal(buffer_bytes(&entry->signer.chain_der), buffer_bytes(&previous->entries[i]->signer.chain_der)))
-            reach_inherit(&entry->reach, &previous->entries[i]->reach);
-}
-
-static int compare_entries(const void *left_item, const void *right_item)
-{
-    const struct wallet_entry *left = *(struct wallet_entry *const *)left_item;
-    const struct wallet_entry *right = *(struct wallet_entry *const *)right_item;
-
-    if (left->number_count != right->number_count)
-        return left->number_count < right->number_count ? -1 : 1;
-    if (left->chain.items[0].not_after != right->chain.items[0].not_after)
-        return left->chain.items[0].not_after > right->chain.items[0].not_after ? -1 : 1;
-    return strcmp(left->name, right->name);
-}
-
-bool wallet_rank(struct wallet *wallet, const struct wallet *previous, const struct wallet_sources *sources,
-                 int64_t now, struct strings *warnings, struct error *error)
-{
-    for (size_t i = 0; i < wallet->count; i++) {
-        struct wallet_entry *entry = wallet->entries[i];
-        entry->signer.trust = sources->offline_trust;
-        entry->signer.fetcher = sources->fetcher;
-        if (!measure(entry, sources->trust, now, warnings, error))
-            return false;
-        if (!reach_is_known(&entry->reach))
-            inherit(entry, previous);
-        entry->number_count = reach_count(&entry->reach);
-    }
-    qsort(wallet->entries, wallet->count, sizeof(struct wallet_entry *), compare_entries);
-    return true;
 }

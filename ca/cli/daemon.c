@@ -10,6 +10,7 @@
 
 #include "ca/cli/output.h"
 #include "ca/server/bearer.h"
+#include "ca/server/repeats.h"
 #include "ca/server/service.h"
 #include "policy/json/write.h"
 #include "tnlist/base/limits.h"
@@ -22,7 +23,7 @@ enum {
     DEFAULT_IDLE_SECONDS = 30,
     HIGHEST_SETTING = 1000000,
     FEWEST_CONNECTIONS = 16,
-    SPARE_FILES = 2 * GATE_MOST_EXCESS + 96,
+    SPARE_FILES = 2 * GATE_MOST_EXCESS + HTTP_MOST_LINGERING + 2 * HTTP_MOST_LOOPS + 96,
     FILES_PER_CONNECTION = 2, /* its own, and one to fetch with */
 };
 
@@ -44,12 +45,21 @@ static void log_line(const char *message)
     print_message("%s", message);
 }
 
+static void log_cause(const char *message)
+{
+    static struct repeats repeats = {.lock = PTHREAD_MUTEX_INITIALIZER};
+
+    if (repeats_is_new(&repeats, message))
+        log_line(message);
+}
+
 void daemon_init(struct daemon *daemon, const struct arguments *arguments)
 {
     *daemon = (struct daemon){
         .options = {.path_prefix = "",
                     .logs_requests = !argument_given(arguments, &flag_no_request_log),
-                    .log = log_line},
+                    .log = log_line,
+                    .log_cause = log_cause},
         .arguments = arguments,
         .tls = CURRENT_NONE,
         .metrics_tokens = CURRENT_NONE,
@@ -158,6 +168,8 @@ bool daemon_prepare(struct daemon *daemon, struct error *error)
     daemon->options.tls = daemon->tls_files.chain != NULL ? &daemon->tls : NULL;
     /* Left alone, glibc raises this to the largest body seen, and then keeps such a block in each of its arenas. */
     mallopt(M_MMAP_THRESHOLD, (int)(128 * KIB));
+    /* That also fixes this at 128 KiB, where each query would hand its pages back and fault them in again. */
+    mallopt(M_TRIM_THRESHOLD, (int)MIB);
     pthread_sigmask(SIG_BLOCK, &signals, NULL);
     signal(SIGPIPE, SIG_IGN);
     return passwords_go_unattended(&daemon->passwords, error);
@@ -205,7 +217,8 @@ bool daemon_listen(struct daemon *daemon, struct error *error)
     if (daemon->routes == NULL)
         return fail_memory(error);
     memcpy(daemon->routes, options->routes, options->route_count * sizeof *daemon->routes);
-    daemon->routes[options->route_count++] = (struct http_route){HTTP_GET, "/metrics", serve_metrics, daemon};
+    daemon->routes[options->route_count++] =
+        (struct http_route){HTTP_GET, "/metrics", serve_metrics, daemon, HTTP_QUICK};
     options->routes = daemon->routes;
     return http_start(options, &daemon->server, error);
 }
@@ -255,8 +268,11 @@ bool daemon_run(struct daemon *daemon, const char *url, struct error *error)
     }
 }
 
-void daemon_stop(struct daemon *daemon)
+void daemon_stop(struct daemon *daemon, struct fetcher *fetcher)
 {
+    http_drain(&daemon->server);
+    if (fetcher != NULL)
+        fetcher_abandon(fetcher);
     http_stop(&daemon->server);
 }
 

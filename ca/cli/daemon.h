@@ -3,6 +3,7 @@
 
 #include "ca/cli/password.h"
 #include "ca/server/http.h"
+#include "delegate/fetch/fetcher.h"
 
 extern const struct flag flag_tls_key;
 extern const struct flag flag_max_body;
@@ -51,6 +52,9 @@ MUST_CHECK bool daemon_listen(struct daemon *daemon, struct error *error);
 /* Prints where it listens and its URL, and serves until SIGTERM or SIGINT. */
 MUST_CHECK bool daemon_run(struct daemon *daemon, const char *url, struct error *error);
 
-/* Stop it in every case, before what the routes use is freed. Free it after what uses its passwords. */
-void daemon_stop(struct daemon *daemon);
+/*
+ * Stop it in every case, before what the routes use is freed. Their fetcher, which may be NULL, is abandoned once the
+ * requests under way have had their time. Free it after what uses its passwords.
+ */
+void daemon_stop(struct daemon *daemon, struct fetcher *fetcher);
 void daemon_free(struct daemon *daemon);

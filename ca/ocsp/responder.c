@@ -4,8 +4,8 @@
 #include <stdlib.h>
 
 #include "ca/ocsp/signer.h"
+#include "ca/ocsp/signer_keys.h"
 #include "ca/revoke/revoke.h"
-#include "ca/store/ocsp_signers.h"
 #include "tnlist/base/array.h"
 
 enum {
@@ -145,57 +145,74 @@ static bool judge_all(struct store *store, const struct known_issuer *issuer, st
     return ok;
 }
 
-static bool answer_for(struct authority *authority, const struct known_issuer *issuer,
-                       const struct ocsp_request *request, int64_t now, struct buffer *der, struct error *error)
+/* A second is lost to the clock's rounding. */
+static int64_t lifetime_of(const struct ocsp_response *response)
+{
+    for (size_t i = 0; i < response->request->count; i++)
+        if (response->answers[i].status == OCSP_UNKNOWN)
+            return 0;
+    return response->next_update > response->this_update ? response->next_update - response->this_update - 1 : 0;
+}
+
+static bool sign_response(struct responder *responder, const struct authority *authority, const struct record *signer,
+                          const struct ocsp_response *response, struct buffer *der, struct error *error)
+{
+    struct signer_key *key;
+    bool ok = signer_keys_get(responder->keys, authority, signer, &key, error) &&
+              ocsp_write_response(response, &key->key, buffer_bytes(&signer->der), der, error);
+
+    cached_release((struct cached *)key);
+    return ok;
+}
+
+static bool answer_for(struct responder *responder, struct authority *authority, const struct known_issuer *issuer,
+                       struct ocsp_response *response, struct buffer *der, int64_t *lifetime, struct error *error)
 {
     struct store *store = authority->store;
-    struct ocsp_response response = {
-        .request = request, .this_update = now, .next_update = now + authority->configuration.list_max_age};
+    int64_t now = response->this_update;
     struct record signer = {0};
-    struct private_key key = {0};
     bool ok = store_finish(store,
-                           store_begin(store, STORE_READ, error) && judge_all(store, issuer, &response, error) &&
-                               ocsp_signers_newest(store, issuer->row.id, &signer, error),
+                           store_begin(store, STORE_READ, error) && judge_all(store, issuer, response, error) &&
+                               ocsp_signer_find(authority, issuer->row.id, now, &signer, error),
                            error);
 
-    if (response.next_update > signer.not_after)
-        response.next_update = signer.not_after;
-    if (ok && !ocsp_signer_is_usable(authority, &signer, now))
+    if (response->next_update > signer.not_after)
+        response->next_update = signer.not_after;
+    if (ok && ocsp_signer_is_usable(authority, &signer, now)) {
+        ok = sign_response(responder, authority, &signer, response, der, error);
+        *lifetime = lifetime_of(response);
+    } else if (ok) {
         ocsp_write_failure(OCSP_TRY_LATER, der);
-    else
-        ok = ok && ocsp_signer_load_key(authority, &signer, &key, error) &&
-             ocsp_write_response(&response, &key, buffer_bytes(&signer.der), der, error);
-    key_free(&key);
+    }
     record_free(&signer);
     return ok;
 }
 
-bool responder_answer(struct responder *responder, struct authority *authority, struct bytes request, int64_t now,
-                      struct buffer *der, struct error *error)
+bool responder_answer(struct responder *responder, struct authority *authority, const struct ocsp_request *request,
+                      int64_t now, struct buffer *der, int64_t *lifetime, struct error *error)
 {
-    struct ocsp_request parsed;
+    struct ocsp_response response = {
+        .request = request, .this_update = now, .next_update = now + authority->configuration.list_max_age};
     struct known_issuer issuer;
     bool found;
 
-    if (!ocsp_request_read(request, &parsed)) {
-        ocsp_write_failure(OCSP_MALFORMED_REQUEST, der);
-        return buffer_check(der, error);
-    }
-    if (!choose_issuer(responder, authority, &parsed, &issuer, &found, error))
+    *lifetime = 0;
+    if (!choose_issuer(responder, authority, request, &issuer, &found, error))
         return false;
     if (!found)
         ocsp_write_failure(OCSP_UNAUTHORIZED, der);
-    return (!found || answer_for(authority, &issuer, &parsed, now, der, error)) && buffer_check(der, error);
+    return (!found || answer_for(responder, authority, &issuer, &response, der, lifetime, error)) &&
+           buffer_check(der, error);
 }
 
-void responder_init(struct responder *responder)
+bool responder_init(struct responder *responder, struct error *error)
 {
-    *responder = (struct responder){0};
-    pthread_mutex_init(&responder->lock, NULL);
+    *responder = (struct responder){.lock = PTHREAD_MUTEX_INITIALIZER, .keys = signer_keys_new()};
+    return responder->keys != NULL || fail_memory(error);
 }
 
 void responder_free(struct responder *responder)
 {
-    pthread_mutex_destroy(&responder->lock);
+    cache_free(responder->keys);
     free(responder->issuers);
 }

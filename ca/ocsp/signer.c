@@ -1,10 +1,14 @@
 #include "ca/ocsp/signer.h"
 
+#include <errno.h>
+#include <fcntl.h>
 #include <stdio.h>
 #include <string.h>
+#include <sys/file.h>
 #include <unistd.h>
 
 #include "ca/hierarchy/enrol.h"
+#include "ca/store/ocsp_candidates.h"
 #include "ca/store/ocsp_signers.h"
 
 static bool leave_clear(void *context, enum password_use use, const char *what, struct buffer *password,
@@ -40,13 +44,44 @@ static enum ocsp_signer_state judge_age(const struct issuer *issuer, const struc
     return left <= life / 2 ? OCSP_SIGNER_DUE : OCSP_SIGNER_FRESH;
 }
 
-bool ocsp_signer_is_usable(const struct authority *authority, const struct record *signer, int64_t now)
+static bool has_key(const struct authority *authority, const struct record *signer)
 {
     char path[PATH_MAX];
     struct error too_long;
 
-    return record_status(signer, now) == STATUS_VALID && locate_key(authority, signer->key_id, path, &too_long) &&
-           file_exists(path);
+    return locate_key(authority, signer->key_id, path, &too_long) && file_exists(path);
+}
+
+struct search {
+    const struct authority *authority;
+    int64_t found;
+};
+
+static bool consider(void *context, const struct record *signer, struct error *error)
+{
+    struct search *search = context;
+
+    (void)error;
+    if (has_key(search->authority, signer))
+        search->found = signer->id;
+    return true;
+}
+
+bool ocsp_signer_find(const struct authority *authority, int64_t issuer_id, int64_t now, struct record *record,
+                      struct error *error)
+{
+    struct search search = {.authority = authority};
+
+    if (!ocsp_signers_newest(authority->store, issuer_id, record, error))
+        return false;
+    return record->id == 0 || has_key(authority, record) ||
+           (ocsp_candidates_each(authority->store, issuer_id, now, consider, &search, error) &&
+            (search.found == 0 || records_get(authority->store, search.found, record, error)));
+}
+
+bool ocsp_signer_is_usable(const struct authority *authority, const struct record *signer, int64_t now)
+{
+    return record_status(signer, now) == STATUS_VALID && has_key(authority, signer);
 }
 
 bool ocsp_signer_state(struct authority *authority, const struct issuer *issuer, int64_t now, struct record *record,
@@ -57,7 +92,7 @@ bool ocsp_signer_state(struct authority *authority, const struct issuer *issuer,
         return true;
     if (!issuer_check_live(authority, issuer, now, error))
         return error->reason == REASON_ISSUER_UNFIT;
-    if (!ocsp_signers_newest(authority->store, issuer->row.id, record, error))
+    if (!ocsp_signer_find(authority, issuer->row.id, now, record, error))
         return false;
     *state = ocsp_signer_is_usable(authority, record, now) ? judge_age(issuer, record, now) : OCSP_SIGNER_MISSING;
     return true;
@@ -74,7 +109,7 @@ bool ocsp_signer_renew(struct authority *authority, struct issuer *issuer, struc
     char path[PATH_MAX];
     char previous_path[PATH_MAX];
     bool ok = keyring_unlock(keyring, authority, issuer, error) &&
-              ocsp_signers_newest(authority->store, issuer->row.id, &previous, error) &&
+              ocsp_signer_find(authority, issuer->row.id, now, &previous, error) &&
               locate_key(authority, previous.key_id, previous_path, error) &&
               key_generate((struct key_choice){KEY_P256, 0}, &key, error) &&
               record_key_id(&key.public_key, key_id, error) && locate_key(authority, key_id, path, error) &&
@@ -89,6 +124,38 @@ bool ocsp_signer_renew(struct authority *authority, struct issuer *issuer, struc
     issuance_free(&issuance);
     record_free(&previous);
     key_free(&key);
+    return ok;
+}
+
+static bool is_due(struct authority *authority, const struct issuer *issuer, int64_t now, bool *result,
+                   struct error *error)
+{
+    struct record signer = {0};
+    enum ocsp_signer_state state;
+    bool ok = ocsp_signer_state(authority, issuer, now, &signer, &state, error);
+
+    *result = ok && state >= OCSP_SIGNER_DUE;
+    record_free(&signer);
+    return ok;
+}
+
+/* Where the folder cannot be locked, the worst that happens is one signer too many. */
+bool ocsp_signer_keep(struct authority *authority, struct issuer *issuer, struct keyring *keyring, int64_t now,
+                      struct error *error)
+{
+    bool due;
+
+    if (!is_due(authority, issuer, now, &due, error))
+        return false;
+    if (!due)
+        return true;
+
+    int folder = open(authority->folder, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+    bool is_taken = folder >= 0 && flock(folder, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK;
+    bool ok = is_taken || (is_due(authority, issuer, now, &due, error) &&
+                           (!due || ocsp_signer_renew(authority, issuer, keyring, 0, now, error)));
+    if (folder >= 0)
+        close(folder);
     return ok;
 }
 

@@ -1,7 +1,6 @@
 #include "ca/publish/nginx.h"
 
 #include <arpa/inet.h>
-#include <inttypes.h>
 #include <stdio.h>
 #include <string.h>
 
@@ -160,16 +159,9 @@ static void begin_location(const struct writer *writer)
         buffer_printf(writer->text, "(?:\\Q%s\\E)?", writer->site.path);
 }
 
-static const char *cache_control(const struct publication *publication, const struct configuration *configuration,
-                                 char out[64])
-{
-    snprintf(out, 64, "public, max-age=%" PRId64, configuration->list_max_age);
-    return publication->is_immutable ? "public, max-age=604800, immutable" : out;
-}
-
 static void write_publication(const struct writer *writer, const struct publication *publication)
 {
-    char value[64];
+    char value[CACHE_CONTROL_SIZE];
 
     begin_location(writer);
     buffer_printf(writer->text,
@@ -180,7 +172,7 @@ static void write_publication(const struct writer *writer, const struct publicat
                   "        add_header X-Content-Type-Options nosniff;\n"
                   "    }\n",
                   publication->route, publication->suffix, writer->options->serve != NULL ? "@serve" : "@missing",
-                  publication->content_type, cache_control(publication, writer->configuration, value));
+                  publication->content_type, publication_cache_control(publication, writer->configuration, value));
 }
 
 static void write_passing(const struct writer *writer)

@@ -12,6 +12,26 @@ static gnutls_session_t session_of(struct MHD_Connection *handle)
     return MHD_get_connection_info(handle, MHD_CONNECTION_INFO_GNUTLS_SESSION)->tls_session;
 }
 
+/* libmicrohttpd sends a head and a body as two records. One packet for both takes far less time at either end. */
+static ssize_t push(gnutls_transport_ptr_t context, const giovec_t *parts, int count)
+{
+    struct connection *connection = context;
+    struct msghdr message = {.msg_iov = bytes_for_api((struct bytes){(const uint8_t *)parts, 0}),
+                             .msg_iovlen = (size_t)count};
+    int flags = connection->body_follows ? MSG_NOSIGNAL | MSG_MORE : MSG_NOSIGNAL;
+
+    connection->body_follows = false;
+    return sendmsg(connection->visit.descriptor, &message, flags);
+}
+
+static bool begin_tls(struct connection *connection, gnutls_session_t session)
+{
+    gnutls_transport_set_ptr2(session, gnutls_transport_get_ptr(session), connection);
+    gnutls_transport_set_vec_push_function(session, push);
+    connection->tls = current_get(connection->server->options->tls);
+    return tls_identity_present((struct tls_identity *)connection->tls, session);
+}
+
 static void connection_free(struct connection *connection)
 {
     cached_release(connection->known_by);
@@ -34,9 +54,7 @@ static struct connection *connection_new(struct http_server *server, struct MHD_
         connection_free(connection);
         return NULL;
     }
-    if (server->options->tls != NULL)
-        connection->tls = current_get(server->options->tls);
-    if (connection->tls != NULL && !tls_identity_present((struct tls_identity *)connection->tls, session_of(handle)))
+    if (server->options->tls != NULL && !begin_tls(connection, session_of(handle)))
         shutdown(descriptor, SHUT_RDWR);
     return connection;
 }
@@ -78,7 +96,7 @@ bool http_client_is_verified(const struct http_request *request)
         return false;
 
     struct cached *identity = current_get(connection->server->options->tls);
-    int64_t now = gate_clock();
+    int64_t now = server_clock();
     if (identity == connection->known_by && now < connection->known_until) {
         cached_release(identity);
         return true;

@@ -1,20 +1,24 @@
-/* What the server's own files know of a connection, and of the request that is on it. Only its thread uses it. */
+/* What the server's own files know of a connection and its request. Its event loop uses it, or meanwhile a worker. */
 #pragma once
 
 #include <arpa/inet.h>
 
 #include "ca/server/http.h"
+#include "tnlist/base/limits.h"
 
+#define SMALL_BODY_SIZE (32 * KIB)
+#define NO_SUCH_PATH "nothing is at this path"
 #define LOGGED_PATH_SIZE 256
 #define LOGGED_METHOD_SIZE 16
 
 struct exchange {
     struct http_request request;
-    int64_t started;
+    struct job job;
     char logged_method[LOGGED_METHOD_SIZE];
     char logged_path[LOGGED_PATH_SIZE]; /* as it was sent, without its query */
     bool hides_nul;                     /* "%00", which would cut the decoded path short */
     bool has_head;
+    bool is_handled;
     bool is_recorded;
     bool leaves_body_unread;
     const struct http_route *route;
@@ -31,6 +35,7 @@ struct connection {
     struct cached *tls;      /* the identity that it was given */
     struct cached *known_by; /* the identity whose CAs last accepted its client, */
     int64_t known_until;     /* and when to ask them again */
+    bool body_follows;       /* the next TLS record, which is a head */
     struct exchange exchange;
 };
 
@@ -44,6 +49,18 @@ void *exchange_begin(void *context, const char *target, struct MHD_Connection *h
 enum MHD_Result exchange_continue(void *context, struct MHD_Connection *handle, const char *path, const char *method,
                                   const char *version, const char *piece, size_t *piece_size, void **state);
 void exchange_end(void *context, struct MHD_Connection *handle, void **state, enum MHD_RequestTerminationCode how);
+
+/* The first refusal stands. It never repeats the request. */
+PRINTF_LIKE(3) void exchange_plan_refusal(struct exchange *exchange, unsigned int status, const char *format, ...);
+
+/* True once there is an answer or a refusal. Until then the connection is suspended, and must not be touched. */
+bool exchange_handle(struct connection *connection);
+
+/* Lets go of the response, if there is one. */
+void http_withdraw(struct http_request *request);
+
+/* Keeps the socket open for a moment after libmicrohttpd has closed it, and drops what still arrives. */
+void connection_linger(const struct connection *connection);
 
 /* Counts and logs the request, once. */
 void exchange_record(struct connection *connection);

@@ -1,5 +1,4 @@
-/* One request, from its first line to its answer: the limits, the route, the body and the handler. */
-#include <poll.h>
+/* One request, from its first line to its answer: the limits, the route and the body. */
 #include <stdio.h>
 #include <string.h>
 
@@ -9,20 +8,16 @@
 #include "tnlist/base/limits.h"
 #include "tnlist/base/text.h"
 
-/* What bodies hold beyond the first size comes out of the second, which all connections share. */
-#define SMALL_BODY_SIZE (32 * KIB)
+/* What bodies hold beyond SMALL_BODY_SIZE comes out of this, which all connections share. */
 #define LARGE_BODIES_SIZE (128 * MIB)
 
 #define MOST_DISCARDED_SIZE (32 * MIB)
-#define LINGER_NANOSECONDS (2 * NANOSECONDS_PER_SECOND)
-#define NO_SUCH_PATH "nothing is at this path"
 
 enum {
     RANDOM_ID_SIZE = 16
 };
 
-/* The first refusal stands. It never repeats the request. */
-PRINTF_LIKE(3) static void plan_refusal(struct exchange *exchange, unsigned int status, const char *format, ...)
+void exchange_plan_refusal(struct exchange *exchange, unsigned int status, const char *format, ...)
 {
     va_list arguments;
 
@@ -34,11 +29,20 @@ PRINTF_LIKE(3) static void plan_refusal(struct exchange *exchange, unsigned int 
     va_end(arguments);
 }
 
+/* As much as fits. */
+static void keep_text(struct bytes text, char *out, size_t size)
+{
+    text = bytes_take(text, size - 1);
+    memcpy(out, text.data, text.size);
+    out[text.size] = '\0';
+}
+
 static void plan_too_large(struct exchange *exchange, size_t limit)
 {
     char text[SIZE_TEXT_SIZE];
 
-    plan_refusal(exchange, MHD_HTTP_CONTENT_TOO_LARGE, "the body is over the limit of %s", size_format(limit, text));
+    exchange_plan_refusal(exchange, MHD_HTTP_CONTENT_TOO_LARGE, "the body is over the limit of %s",
+                          size_format(limit, text));
 }
 
 static const struct http_route *find_route(const struct http_options *options, const char *path, const char **rest)
@@ -83,7 +87,7 @@ static void judge_head(struct connection *connection, const char *path, const ch
     const char *announced = http_header(request, MHD_HTTP_HEADER_CONTENT_LENGTH);
     uint64_t length;
 
-    snprintf(exchange->logged_method, sizeof exchange->logged_method, "%s", method);
+    keep_text(bytes_of(method), exchange->logged_method, sizeof exchange->logged_method);
     request->is_head = strcmp(method, MHD_HTTP_METHOD_HEAD) == 0;
     if (request->is_head || strcmp(method, MHD_HTTP_METHOD_GET) == 0)
         request->method = HTTP_GET;
@@ -92,47 +96,35 @@ static void judge_head(struct connection *connection, const char *path, const ch
     exchange->route = exchange->hides_nul ? NULL : find_route(server->options, path, &request->rest);
 
     if (connection->visit.is_excess)
-        plan_refusal(exchange, MHD_HTTP_TOO_MANY_REQUESTS, "the limit on connections is reached");
+        exchange_plan_refusal(exchange, MHD_HTTP_TOO_MANY_REQUESTS, "the limit on connections is reached");
     else if (!gate_admits_request(server->gate, &connection->visit))
-        plan_refusal(exchange, MHD_HTTP_TOO_MANY_REQUESTS, "the limit on requests a second is reached");
+        exchange_plan_refusal(exchange, MHD_HTTP_TOO_MANY_REQUESTS, "the limit on requests a second is reached");
     else if (announced != NULL && !bytes_to_unsigned(bytes_of(announced), server->options->most_body_bytes, &length))
         plan_too_large(exchange, server->options->most_body_bytes);
     else if (exchange->route == NULL)
-        plan_refusal(exchange, MHD_HTTP_NOT_FOUND, NO_SUCH_PATH);
+        exchange_plan_refusal(exchange, MHD_HTTP_NOT_FOUND, NO_SUCH_PATH);
     else if ((exchange->route->methods & request->method) == 0)
-        plan_refusal(exchange, MHD_HTTP_METHOD_NOT_ALLOWED, "this path takes another method");
+        exchange_plan_refusal(exchange, MHD_HTTP_METHOD_NOT_ALLOWED, "this path takes another method");
 }
 
-/* The cause of a failure is for the operator alone. */
-static void run_handler(struct connection *connection)
-{
-    struct exchange *exchange = &connection->exchange;
-    struct http_request *request = &exchange->request;
-    struct error error;
-
-    if (buffer_check(&request->body, &error) && exchange->route->handle(exchange->route->context, request, &error))
-        return;
-    if (error.reason == REASON_NOT_FOUND) {
-        plan_refusal(exchange, MHD_HTTP_NOT_FOUND, NO_SUCH_PATH);
-        return;
-    }
-    connection->server->options->log(error.message);
-    plan_refusal(exchange, MHD_HTTP_SERVICE_UNAVAILABLE, "the server's log says why");
-}
-
+/* Called again when a worker has finished. */
 static enum MHD_Result respond(struct connection *connection)
 {
     struct exchange *exchange = &connection->exchange;
+    struct http_request *request = &exchange->request;
     struct error unsent;
 
     gate_begin_stage(connection->server->gate, &connection->visit, VISIT_WORKING);
-    if (exchange->refusal == 0)
-        run_handler(connection);
+    if (!exchange_handle(connection))
+        return MHD_YES;
 
-    bool ok = exchange->refusal == 0 || http_refuse(&exchange->request, exchange->refusal, exchange->why, &unsent);
+    bool ok = (exchange->refusal == 0 || http_refuse(request, exchange->refusal, exchange->why, &unsent)) &&
+              MHD_queue_response(request->connection, request->status, request->response) == MHD_YES;
+    http_withdraw(request);
+    connection->body_follows = ok && request->sends_body;
     exchange_record(connection);
     gate_begin_stage(connection->server->gate, &connection->visit, VISIT_SENDING);
-    return ok && exchange->request.status != 0 ? MHD_YES : MHD_NO;
+    return ok ? MHD_YES : MHD_NO;
 }
 
 /* An answer before the body closes the connection, so the refusal of a request with a small body waits for it. */
@@ -175,7 +167,7 @@ static enum MHD_Result take_piece(struct connection *connection, struct bytes pi
     if (exchange->refusal == 0 && exchange->received > SMALL_BODY_SIZE) {
         exchange->reserved += piece.size;
         if (atomic_fetch_add(&server->large_body_bytes, piece.size) + piece.size > LARGE_BODIES_SIZE)
-            plan_refusal(exchange, MHD_HTTP_TOO_MANY_REQUESTS, "too many large bodies are arriving at once");
+            exchange_plan_refusal(exchange, MHD_HTTP_TOO_MANY_REQUESTS, "too many large bodies are arriving at once");
     }
     if (exchange->refusal == 0)
         buffer_append(&exchange->request.body, piece);
@@ -194,11 +186,10 @@ void *exchange_begin(void *context, const char *target, struct MHD_Connection *h
     if (connection == NULL)
         return NULL;
     connection->exchange = (struct exchange){
-        .request.connection = handle,
-        .started = gate_clock(),
+        .request = {.connection = handle, .started = server_clock()},
         .hides_nul = bytes_find(path, "%00") < path.size,
     };
-    snprintf(connection->exchange.logged_path, LOGGED_PATH_SIZE, "%.*s", BYTES_FORMAT(path));
+    keep_text(path, connection->exchange.logged_path, LOGGED_PATH_SIZE);
     return connection;
 }
 
@@ -220,20 +211,6 @@ enum MHD_Result exchange_continue(void *context, struct MHD_Connection *handle, 
     return bytes.size > 0 ? take_piece(connection, bytes) : respond(connection);
 }
 
-/* RFC 9112 section 9.6: closing on a client that is still sending would reset it before it reads the answer. */
-static void linger(int descriptor)
-{
-    int64_t deadline = gate_clock() + LINGER_NANOSECONDS;
-    struct pollfd readable = {.fd = descriptor, .events = POLLIN};
-    uint8_t dropped[16 * KIB];
-    int64_t left = LINGER_NANOSECONDS;
-
-    shutdown(descriptor, SHUT_WR);
-    while (left > 0 && poll(&readable, 1, (int)(left / NANOSECONDS_PER_MILLISECOND)) > 0 &&
-           recv(descriptor, dropped, sizeof dropped, 0) > 0)
-        left = deadline - gate_clock();
-}
-
 void exchange_end(void *context, struct MHD_Connection *handle, void **state, enum MHD_RequestTerminationCode how)
 {
     struct http_server *server = context;
@@ -244,9 +221,10 @@ void exchange_end(void *context, struct MHD_Connection *handle, void **state, en
         return;
     *state = NULL;
     exchange_record(connection);
+    http_withdraw(&connection->exchange.request);
     drop_body(connection);
     if (connection->exchange.leaves_body_unread && how == MHD_REQUEST_TERMINATED_COMPLETED_OK)
-        linger(connection->visit.descriptor);
+        connection_linger(connection);
     server->requests_under_way -= connection->exchange.has_head;
     gate_begin_stage(server->gate, &connection->visit, VISIT_RECEIVING);
 }

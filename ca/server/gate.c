@@ -6,7 +6,6 @@
 #include <search.h>
 #include <stdlib.h>
 #include <string.h>
-#include <time.h>
 
 #define NEVER INT64_MAX
 #define EXCESS_NANOSECONDS (2 * NANOSECONDS_PER_SECOND)
@@ -37,14 +36,6 @@ struct gate {
     uint64_t excess;
     struct gate_counts counts;
 };
-
-int64_t gate_clock(void)
-{
-    struct timespec now;
-
-    clock_gettime(CLOCK_MONOTONIC, &now);
-    return now.tv_sec * NANOSECONDS_PER_SECOND + now.tv_nsec;
-}
 
 static int compare_clients(const void *left, const void *right)
 {
@@ -118,13 +109,11 @@ static void *watch(void *context)
 
     pthread_mutex_lock(&gate->lock);
     while (!gate->is_closing) {
-        int64_t now = gate_clock();
-        int64_t next = now + SWEEP_NANOSECONDS;
+        int64_t now = server_clock();
         for (struct visit *visit = LIST_FIRST(&gate->visits); visit != NULL; visit = LIST_NEXT(visit, link))
             cut_off_if_late(gate, visit, now);
         forget_clients(gate, now);
-        pthread_cond_clockwait(&gate->closing, &gate->lock, CLOCK_MONOTONIC,
-                               &(struct timespec){next / NANOSECONDS_PER_SECOND, next % NANOSECONDS_PER_SECOND});
+        server_wait(&gate->closing, &gate->lock, now + SWEEP_NANOSECONDS);
     }
     pthread_mutex_unlock(&gate->lock);
     return NULL;
@@ -193,7 +182,7 @@ void gate_begin_stage(const struct gate *gate, struct visit *visit, enum visit_s
     int64_t allowed = visit->is_excess ? EXCESS_NANOSECONDS : gate->limits.idle_seconds * NANOSECONDS_PER_SECOND;
 
     visit->is_sending = stage == VISIT_SENDING;
-    visit->deadline = stage == VISIT_WORKING ? NEVER : gate_clock() + allowed;
+    visit->deadline = stage == VISIT_WORKING ? NEVER : server_clock() + allowed;
 }
 
 bool gate_admits_request(const struct gate *gate, const struct visit *visit)
@@ -203,7 +192,7 @@ bool gate_admits_request(const struct gate *gate, const struct visit *visit)
     if (rate == 0)
         return true;
 
-    int64_t now = gate_clock();
+    int64_t now = server_clock();
     int64_t paid_until = visit->client->paid_until;
     int64_t next;
     do {

@@ -4,6 +4,7 @@
 #include <stdatomic.h>
 #include <sys/queue.h>
 
+#include "ca/server/clock.h"
 #include "ca/server/listener.h"
 
 /* So many connections past a limit are kept just long enough to be told so. Further ones are closed at once. */
@@ -65,9 +66,3 @@ struct gate_counts gate_count(struct gate *gate);
 
 /* After every visit has left. NULL is fine. */
 void gate_free(struct gate *gate);
-
-/* Nanoseconds that never go back. */
-int64_t gate_clock(void);
-
-#define NANOSECONDS_PER_SECOND INT64_C(1000000000)
-#define NANOSECONDS_PER_MILLISECOND INT64_C(1000000)

@@ -1,5 +1,8 @@
 #include "ca/server/http.h"
 
+#include <errno.h>
+#include <poll.h>
+#include <sched.h>
 #include <stdlib.h>
 #include <unistd.h>
 
@@ -12,7 +15,7 @@
 
 enum {
     DRAIN_STEPS = 500,
-    DRAIN_STEP_MICROSECONDS = 10000,
+    PAUSE_MICROSECONDS = 10000,
 };
 
 /* libmicrohttpd will not start without a certificate or this. Each connection is given its own in their place. */
@@ -31,15 +34,24 @@ static int present_nothing(gnutls_session_t session, const gnutls_datum_t *issue
     return -1;
 }
 
+static unsigned int count_loops(void)
+{
+    cpu_set_t cores;
+
+    if (sched_getaffinity(0, sizeof cores, &cores) != 0 || CPU_COUNT(&cores) > HTTP_MOST_LOOPS)
+        return HTTP_MOST_LOOPS;
+    return (unsigned int)CPU_COUNT(&cores);
+}
+
 /* The gate has the limits and the time-outs. The library's own limit only backs it up. */
-static struct MHD_Daemon *start_daemon(struct http_server *server, int listener)
+static struct MHD_Daemon *start_daemon(struct http_server *server)
 {
     const struct http_options *options = server->options;
-    unsigned int flags = MHD_USE_THREAD_PER_CONNECTION | MHD_USE_POLL_INTERNAL_THREAD | MHD_USE_ITC;
+    unsigned int flags = MHD_USE_EPOLL_INTERNAL_THREAD | MHD_ALLOW_SUSPEND_RESUME | MHD_USE_NO_LISTEN_SOCKET;
 
     /* clang-format off */
     return MHD_start_daemon(options->tls != NULL ? flags | MHD_USE_TLS : flags, 0, NULL, NULL, exchange_continue, server,
-        MHD_OPTION_LISTEN_SOCKET, listener,
+        MHD_OPTION_THREAD_POOL_SIZE, count_loops(),
         MHD_OPTION_CONNECTION_LIMIT, (unsigned int)options->limits.connections + 2 * GATE_MOST_EXCESS,
         MHD_OPTION_CONNECTION_MEMORY_LIMIT, HEAD_MEMORY_SIZE,
         MHD_OPTION_THREAD_STACK_SIZE, THREAD_STACK_SIZE,
@@ -52,42 +64,66 @@ static struct MHD_Daemon *start_daemon(struct http_server *server, int listener)
     /* clang-format on */
 }
 
+/* Connections are dealt out from here, since loops that accepted their own would share a few of them unevenly. */
+static void *accept_connections(void *context)
+{
+    struct http_server *server = context;
+    struct pollfd readable = {.fd = server->listener, .events = POLLIN};
+
+    for (;;) {
+        struct sockaddr_storage peer;
+        socklen_t size = sizeof peer;
+        int descriptor = accept4(server->listener, (struct sockaddr *)&peer, &size, SOCK_CLOEXEC | SOCK_NONBLOCK);
+        if (descriptor >= 0)
+            MHD_add_connection(server->daemon, descriptor, (struct sockaddr *)&peer, size); /* or closes it */
+        else if (errno == EINVAL)
+            return NULL; /* the listener was shut down */
+        else if (errno == EAGAIN)
+            poll(&readable, 1, -1);
+        else
+            usleep(PAUSE_MICROSECONDS);
+    }
+}
+
 bool http_start(const struct http_options *options, struct http_server *server, struct error *error)
 {
-    int listener;
-
     *server = (struct http_server){.options = options};
     server->metrics = calloc(options->route_count + 1, sizeof *server->metrics);
     server->gate = gate_new(options->limits);
-    if (server->metrics == NULL || server->gate == NULL)
+    server->workers = workers_new();
+    if (server->metrics == NULL || server->gate == NULL || server->workers == NULL)
         return fail_memory(error);
     for (size_t i = 0; i <= options->route_count; i++)
         server->metrics[i].route = i < options->route_count ? options->routes[i].path : "other";
-    if (!listener_open(options->address, options->loopback_only, &listener, server->address, error))
+    if (!listener_open(options->address, options->loopback_only, &server->listener, server->address, error))
         return false;
-    server->daemon = start_daemon(server, listener);
-    return server->daemon != NULL ||
-           fail(error, REASON_SERVER_ERROR, "the server on %s did not start", server->address);
+    server->daemon = start_daemon(server);
+    server->is_accepting =
+        server->daemon != NULL && pthread_create(&server->acceptor, NULL, accept_connections, server) == 0;
+    if (!server->is_accepting)
+        close(server->listener);
+    return server->is_accepting || fail(error, REASON_SERVER_ERROR, "the server on %s did not start", server->address);
 }
 
-/* The socket may be closed only once the daemon has stopped, but shutting it down already turns new clients away. */
-static void stop_daemon(struct http_server *server)
+void http_drain(struct http_server *server)
 {
-    int listener = MHD_quiesce_daemon(server->daemon);
-
-    if (listener >= 0)
-        shutdown(listener, SHUT_RDWR);
+    if (!server->is_accepting)
+        return;
+    shutdown(server->listener, SHUT_RDWR);
+    pthread_join(server->acceptor, NULL);
+    close(server->listener);
     for (int step = 0; step < DRAIN_STEPS && server->requests_under_way > 0; step++)
-        usleep(DRAIN_STEP_MICROSECONDS);
-    MHD_stop_daemon(server->daemon);
-    if (listener >= 0)
-        close(listener);
+        usleep(PAUSE_MICROSECONDS);
 }
 
 void http_stop(struct http_server *server)
 {
+    server->is_stopping = true;
+    while (server->suspended > 0)
+        usleep(PAUSE_MICROSECONDS);
     if (server->daemon != NULL)
-        stop_daemon(server);
+        MHD_stop_daemon(server->daemon);
+    workers_free(server->workers);
     gate_free(server->gate);
     free(server->metrics);
     *server = (struct http_server){0};

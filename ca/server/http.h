@@ -1,4 +1,7 @@
-/* An HTTP server on libmicrohttpd. Each connection has a thread, so a handler may block, and must be thread-safe. */
+/*
+ * An HTTP server on libmicrohttpd. An event loop for each core does the reading and writing, and answers what it can
+ * at once. A handler that may block gets a thread of its own. Either way, handlers must be thread-safe.
+ */
 #pragma once
 
 #include <microhttpd.h>
@@ -7,10 +10,13 @@
 #include "ca/server/gate.h"
 #include "ca/server/metrics.h"
 #include "ca/server/tls_identity.h"
+#include "ca/server/workers.h"
 
 #define HTTP_REQUEST_ID_HEADER "X-RequestID"
 #define HTTP_REQUEST_ID_SIZE 129
 #define HTTP_NOTE_SIZE 128
+#define HTTP_MOST_LOOPS 32
+#define HTTP_MOST_LINGERING 64 /* closed connections whose unread bodies are being drained */
 
 enum http_method {
     HTTP_GET = 1, /* and HEAD */
@@ -23,9 +29,24 @@ struct http_request {
     bool is_head;
     const char *rest; /* of the path, after the route's */
     struct buffer body;
-    unsigned int status;           /* once answered */
+    int64_t started; /* by server_clock */
+    bool must_wait;  /* a quick handler has missed a cache, and is going to be run again */
+
+    struct MHD_Response *response; /* these three once answered */
+    unsigned int status;
+    bool sends_body;
     char id[HTTP_REQUEST_ID_SIZE]; /* empty unless the server has `request_ids` */
     char note[HTTP_NOTE_SIZE];     /* a handler's few words for the log line */
+};
+
+enum http_pace {
+    HTTP_BLOCKING,
+
+    /*
+     * It waits nowhere but in cache_get, and is first tried on the event loop under cache_never_wait. With `must_wait`
+     * set its result is thrown away, and it must count and log nothing.
+     */
+    HTTP_QUICK,
 };
 
 /* A handler answers and returns true. REASON_NOT_FOUND becomes 404; any other failure is logged, and becomes 503. */
@@ -34,6 +55,7 @@ struct http_route {
     const char *path; /* the whole path or, if it ends with a slash, its beginning */
     bool (*handle)(void *context, struct http_request *request, struct error *error);
     void *context;
+    enum http_pace pace;
 };
 
 /* All of it outlives the server. */
@@ -49,6 +71,7 @@ struct http_options {
     bool request_ids; /* echo the client's X-RequestID, or make one up */
     bool logs_requests;
     void (*log)(const char *message);
+    void (*log_cause)(const char *message); /* of a failure, which many requests may share */
 
     /* Optional. Appends a JSON body, in place of plain text, for a refusal that is not a handler's. */
     void (*write_refusal)(unsigned int status, const char *why, struct buffer *json);
@@ -58,16 +81,26 @@ struct http_server {
     const struct http_options *options;
     struct MHD_Daemon *daemon;
     char address[LISTEN_ADDRESS_SIZE];
+    int listener;
+    pthread_t acceptor;
+    bool is_accepting;
     struct gate *gate;
+    struct workers *workers;
     struct route_metrics *metrics; /* for each route, and then for all other paths */
     atomic_size_t requests_under_way;
     atomic_size_t large_body_bytes;
+    atomic_size_t suspended; /* connections that are with a worker */
+    atomic_size_t lingering;
+    atomic_bool is_stopping;
 };
 
 /* The server must not move. Stop it even after a failure. */
 MUST_CHECK bool http_start(const struct http_options *options, struct http_server *server, struct error *error);
 
-/* Stops listening, lets the answers under way finish for a few seconds, and closes. Fine for a server that is {0}. */
+/* Stops listening, and gives the answers under way a few seconds. */
+void http_drain(struct http_server *server);
+
+/* After that: waits for the handlers, and closes. Both are fine for a server that is {0}. */
 void http_stop(struct http_server *server);
 
 /* Appends the metrics on requests and connections. */
@@ -81,15 +114,22 @@ bool http_client_is_verified(const struct http_request *request);
 
 const char *http_header(const struct http_request *request, const char *name);
 
-/* Takes over the body's memory. The caller destroys the response when it has no more use for it. */
-MUST_CHECK bool http_response_new(struct buffer *body, const char *content_type, const char *cache_control,
-                                  struct MHD_Response **response, struct error *error);
-MUST_CHECK bool http_send(struct http_request *request, unsigned int status, struct MHD_Response *response,
-                          struct error *error);
-
-/* Both at once, with a copy of the body, which is not to be cached. */
+/* With a copy of the body, which clients are not to cache. It is sent when the handler has returned. */
 MUST_CHECK bool http_answer(struct http_request *request, unsigned int status, const char *content_type,
                             struct bytes body, struct error *error);
+
+struct http_content {
+    struct bytes body;
+    const char *type;
+    const char *cache_control;
+};
+
+/* Without a copy: the answer holds a reference to the body's owner. */
+MUST_CHECK bool http_answer_shared(struct http_request *request, unsigned int status, struct http_content content,
+                                   struct cached *owner, struct error *error);
+
+/* After answering. A value that is NULL or empty adds nothing. */
+MUST_CHECK bool http_add_header(struct http_request *request, const char *name, const char *value, struct error *error);
 
 /* Answers as the server does by itself: with `why`, in the server's form, and the headers that the status needs. */
 MUST_CHECK bool http_refuse(struct http_request *request, unsigned int status, const char *why, struct error *error);

@@ -1,45 +1,221 @@
 #include "ca/server/pool.h"
 
-void pool_init(struct pool *pool, const char *folder)
+#include "ca/server/metrics.h"
+
+#define RETRY_NANOSECONDS (250 * NANOSECONDS_PER_MILLISECOND)
+#define IDLE_NANOSECONDS (30 * NANOSECONDS_PER_SECOND)
+
+enum {
+    KEPT_FOR_READERS = 4
+};
+
+struct usage {
+    size_t open;
+    size_t lent;
+    struct place *empty;
+    struct place *idle; /* the first, so that the last ones fall out of use */
+};
+
+static struct usage survey(struct pool *pool)
 {
-    *pool = (struct pool){.folder = folder, .lock = PTHREAD_MUTEX_INITIALIZER, .returned = PTHREAD_COND_INITIALIZER};
+    struct usage usage = {0};
+
+    for (size_t i = POOL_SIZE; i-- > 0;) {
+        struct place *place = &pool->places[i];
+        usage.lent += place->is_lent;
+        usage.open += place->authority.store != NULL;
+        if (place->authority.store == NULL)
+            usage.empty = place;
+        else if (!place->is_lent)
+            usage.idle = place;
+    }
+    return usage;
 }
 
-static size_t take_place(struct pool *pool)
+static void vacate(struct place *place)
 {
-    size_t place = 0;
+    store_close(place->authority.store);
+    place->authority.store = NULL;
+    place->is_interrupted = false;
+}
+
+/* An outage has one line in the log at either end. */
+static void take_stock(struct pool *pool)
+{
+    bool is_down = pool->is_unanswered || (pool->cannot_connect && survey(pool).open == 0);
+    struct error line;
+
+    if (is_down && !pool->is_down) {
+        pool->outages++;
+        error_set(&line, REASON_STORE_ERROR, "warning: the store is down, so only fresh copies are served: %s",
+                  pool->trouble.message);
+        pool->log(line.message);
+    } else if (!is_down && pool->is_down) {
+        pool->log("the store answers again");
+    }
+    pool->is_down = is_down;
+    pthread_cond_broadcast(&pool->changed);
+    pthread_cond_signal(&pool->wanted);
+}
+
+static void hear_from_watch(void *context, const struct error *trouble)
+{
+    struct pool *pool = context;
 
     pthread_mutex_lock(&pool->lock);
-    while (pool->is_lent[place]) {
-        place = (place + 1) % POOL_SIZE;
-        if (place == 0)
-            pthread_cond_wait(&pool->returned, &pool->lock);
+    pool->is_unanswered = trouble != NULL;
+    if (trouble != NULL)
+        pool->trouble = *trouble;
+    for (size_t i = 0; trouble != NULL && i < POOL_SIZE; i++) {
+        struct place *place = &pool->places[i];
+        place->is_interrupted = place->is_lent;
+        if (place->is_lent)
+            store_interrupt(place->authority.store);
+        else
+            vacate(place);
     }
-    pool->is_lent[place] = true;
+    pool->cannot_connect = true; /* until it has been done, nobody is to wait for it */
+    take_stock(pool);
     pthread_mutex_unlock(&pool->lock);
-    return place;
+}
+
+/* Gives up the lock meanwhile. No other thread fills a place. */
+static bool fill(struct pool *pool, struct place *place)
+{
+    struct store *store = NULL;
+    struct error error;
+
+    pthread_mutex_unlock(&pool->lock);
+    bool ok = authority_connect(pool->authority, &store, &error);
+    pthread_mutex_lock(&pool->lock);
+    if (!ok || pool->is_unanswered) {
+        store_close(store);
+        store = NULL;
+    }
+    if (!ok)
+        pool->trouble = error;
+    place->authority.store = store;
+    place->idle_since = server_clock();
+    pool->cannot_connect = store == NULL;
+    take_stock(pool);
+    return ok;
+}
+
+static void close_unused(struct pool *pool, int64_t now)
+{
+    for (size_t i = POOL_SIZE; i-- > 0;) {
+        struct place *place = &pool->places[i];
+        if (!place->is_lent && now - place->idle_since > IDLE_NANOSECONDS && survey(pool).open > 1)
+            vacate(place);
+    }
+}
+
+static void *keep_open(void *context)
+{
+    struct pool *pool = context;
+    int64_t next_attempt = 0;
+
+    pthread_mutex_lock(&pool->lock);
+    while (!pool->is_closing) {
+        int64_t now = server_clock();
+        close_unused(pool, now);
+
+        struct usage usage = survey(pool);
+        bool is_wanted = usage.open == 0 || pool->waiting > usage.open - usage.lent;
+        if (!is_wanted || usage.empty == NULL || pool->is_unanswered)
+            server_wait(&pool->wanted, &pool->lock, now + IDLE_NANOSECONDS);
+        else if (now < next_attempt)
+            server_wait(&pool->wanted, &pool->lock, next_attempt);
+        else if (!fill(pool, usage.empty))
+            next_attempt = server_clock() + RETRY_NANOSECONDS;
+    }
+    pthread_mutex_unlock(&pool->lock);
+    return NULL;
+}
+
+bool pool_start(struct pool *pool, struct authority *authority, void (*log)(const char *message), struct error *error)
+{
+    *pool = (struct pool){.authority = authority,
+                          .log = log,
+                          .lock = PTHREAD_MUTEX_INITIALIZER,
+                          .changed = PTHREAD_COND_INITIALIZER,
+                          .wanted = PTHREAD_COND_INITIALIZER};
+    for (size_t i = 0; i < POOL_SIZE; i++) {
+        pool->places[i].authority = *authority;
+        pool->places[i].authority.store = NULL;
+    }
+    if (!watch_start(&pool->watch, authority, hear_from_watch, pool, error))
+        return false;
+    pool->has_opener = pthread_create(&pool->opener, NULL, keep_open, pool) == 0;
+    return pool->has_opener || fail(error, REASON_SERVER_ERROR, "cannot start a thread");
+}
+
+static bool borrow(struct pool *pool, size_t most_lent, struct authority **authority, struct error *error)
+{
+    *authority = NULL;
+    pthread_mutex_lock(&pool->lock);
+    while (!pool->is_down && *authority == NULL) {
+        struct usage usage = survey(pool);
+        if (usage.idle != NULL && usage.lent < most_lent) {
+            usage.idle->is_lent = true;
+            *authority = &usage.idle->authority;
+        } else {
+            pool->waiting += usage.lent < most_lent;
+            if (usage.empty != NULL)
+                pthread_cond_signal(&pool->wanted);
+            pthread_cond_wait(&pool->changed, &pool->lock);
+            pool->waiting -= usage.lent < most_lent;
+        }
+    }
+    pthread_mutex_unlock(&pool->lock);
+    return *authority != NULL || fail(error, REASON_STORE_ERROR, "the store is down");
 }
 
 bool pool_borrow(struct pool *pool, struct authority **authority, struct error *error)
 {
-    *authority = &pool->authorities[take_place(pool)];
-    if ((*authority)->store != NULL || authority_open(pool->folder, *authority, error))
-        return true;
-    authority_close(*authority);
-    pool_give_back(pool, *authority);
-    return fail_as(error, REASON_STORE_ERROR, "the CA cannot be opened");
+    return borrow(pool, POOL_SIZE - KEPT_FOR_READERS, authority, error);
+}
+
+bool pool_borrow_to_read(struct pool *pool, struct authority **authority, struct error *error)
+{
+    return borrow(pool, POOL_SIZE, authority, error);
 }
 
 void pool_give_back(struct pool *pool, struct authority *authority)
 {
+    struct place *place = (struct place *)authority;
+
     pthread_mutex_lock(&pool->lock);
-    pool->is_lent[authority - pool->authorities] = false;
-    pthread_cond_signal(&pool->returned);
+    place->is_lent = false;
+    place->idle_since = server_clock();
+    if (place->is_interrupted || store_is_lost(authority->store)) {
+        vacate(place);
+        take_stock(pool);
+    }
+    pthread_mutex_unlock(&pool->lock);
+    pthread_cond_broadcast(&pool->changed);
+}
+
+void pool_write_metrics(struct pool *pool, struct buffer *out)
+{
+    pthread_mutex_lock(&pool->lock);
+    metrics_write_one(out, "stirca_store_up", "gauge", "1 while the store answers.", !pool->is_down);
+    metrics_write_one(out, "stirca_store_outages_total", "counter", "Times that the store went down.", pool->outages);
+    metrics_write_one(out, "stirca_store_connections", "gauge", "Connections to the store that serve requests.",
+                      (int64_t)survey(pool).open);
     pthread_mutex_unlock(&pool->lock);
 }
 
-void pool_free(struct pool *pool)
+void pool_stop(struct pool *pool)
 {
+    watch_stop(&pool->watch);
+    if (pool->has_opener) {
+        pthread_mutex_lock(&pool->lock);
+        pool->is_closing = true;
+        pthread_cond_signal(&pool->wanted);
+        pthread_mutex_unlock(&pool->lock);
+        pthread_join(pool->opener, NULL);
+    }
     for (size_t i = 0; i < POOL_SIZE; i++)
-        authority_close(&pool->authorities[i]);
+        vacate(&pool->places[i]);
 }

@@ -1,5 +1,8 @@
 #include "ca/server/publication.h"
 
+#include <inttypes.h>
+#include <stdio.h>
+
 #include "ca/authority/issuer.h"
 #include "ca/authority/site.h"
 #include "ca/store/crls.h"
@@ -55,3 +58,13 @@ const struct publication publications[PUBLICATION_COUNT] = {
     {ROUTE_TN_LISTS, ".der", "application/tnauthlist", false, read_list},
     {ROUTE_CRLS, ".crl", "application/pkix-crl", false, read_crl},
 };
+
+const char *publication_cache_control(const struct publication *publication, const struct configuration *configuration,
+                                      char out[CACHE_CONTROL_SIZE])
+{
+    if (publication->is_immutable)
+        snprintf(out, CACHE_CONTROL_SIZE, "public, max-age=604800, immutable");
+    else
+        snprintf(out, CACHE_CONTROL_SIZE, "public, max-age=%" PRId64, configuration->list_max_age);
+    return out;
+}

@@ -19,5 +19,10 @@ struct publication {
 };
 
 #define PUBLICATION_COUNT 3
+#define CACHE_CONTROL_SIZE 64
 
 extern const struct publication publications[PUBLICATION_COUNT];
+
+/* The value of its Cache-Control header. Returns `out`. */
+const char *publication_cache_control(const struct publication *publication, const struct configuration *configuration,
+                                      char out[CACHE_CONTROL_SIZE]);

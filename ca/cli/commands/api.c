@@ -2,7 +2,7 @@
 #include <time.h>
 
 #include "ca/api/atis.h"
-#include "ca/api/wallet.h"
+#include "ca/api/survey.h"
 #include "ca/cli/call_flags.h"
 #include "ca/cli/daemon.h"
 #include "ca/cli/output.h"
@@ -34,7 +34,7 @@ struct serving {
     struct daemon daemon;
     struct api api;
     struct fetcher *offline_fetcher;
-    struct wallet_sources sources;
+    struct survey survey;
     struct http_route routes[API_MOST_ROUTES];
 };
 
@@ -78,10 +78,10 @@ static bool read_signing_files(struct daemon *daemon, struct signing_files *file
            (folder == NULL || wallet_load(folder, &daemon->passwords.source, &files->wallet, warnings, error));
 }
 
-static bool rank(struct serving *serving, struct wallet *wallet, struct strings *warnings, struct error *error)
+static bool rank(struct serving *serving, struct wallet *wallet, struct error *error)
 {
     struct wallet *previous = (struct wallet *)current_get(&serving->api.wallet);
-    bool ok = wallet == NULL || wallet_rank(wallet, previous, &serving->sources, time(NULL), warnings, error);
+    bool ok = wallet == NULL || survey_rank(&serving->survey, wallet, previous, time(NULL), error);
 
     cached_release((struct cached *)previous);
     return ok;
@@ -104,8 +104,7 @@ static bool reload(void *context, struct strings *warnings, struct error *error)
     struct serving *serving = context;
     struct trust_files trust_files = trust_files_from_arguments(serving->daemon.arguments);
     struct signing_files files = {0};
-    bool ok = read_signing_files(&serving->daemon, &files, warnings, error) &&
-              rank(serving, files.wallet, warnings, error) &&
+    bool ok = read_signing_files(&serving->daemon, &files, warnings, error) && rank(serving, files.wallet, error) &&
               trust_reload(serving->api.verifier.trust, &trust_files, error);
 
     return finish_signing_files(&serving->api, &files, ok);
@@ -115,13 +114,9 @@ static void tick(void *context, int64_t now)
 {
     struct serving *serving = context;
     struct wallet *wallet = (struct wallet *)current_get(&serving->api.wallet);
-    struct strings warnings = {0};
-    struct error error;
 
-    if (wallet != NULL && !wallet_refresh(wallet, &serving->sources, now, &warnings, &error))
-        serving->api.log(error.message);
-    print_warnings(&warnings);
-    strings_free(&warnings);
+    if (wallet != NULL)
+        survey_refresh(&serving->survey, wallet, now);
     cached_release((struct cached *)wallet);
 }
 
@@ -146,9 +141,11 @@ static bool open_sources(struct serving *serving, struct error *error)
     const struct verifier *verifier = &serving->api.verifier;
     struct trust_options options = {.shaken = trust_get_options(verifier->trust).shaken};
 
-    serving->sources = (struct wallet_sources){.trust = verifier->trust, .fetcher = verifier->fetcher};
+    serving->survey.trust = verifier->trust;
+    serving->survey.fetcher = verifier->fetcher;
+    serving->survey.log = serving->daemon.options.log;
     return fetcher_new(&(struct fetch_options){.offline = true}, &serving->offline_fetcher, error) &&
-           trust_new(options, &(struct trust_files){0}, serving->offline_fetcher, &serving->sources.offline_trust,
+           trust_new(options, &(struct trust_files){0}, serving->offline_fetcher, &serving->survey.offline_trust,
                      error);
 }
 
@@ -160,7 +157,7 @@ static void configure(const struct arguments *arguments, struct serving *serving
     const char *key = argument_value(arguments, &flag_tls_key);
 
     daemon_init(daemon, arguments);
-    serving->api = (struct api){.wallet = CURRENT_NONE, .tokens = CURRENT_NONE, .log = daemon->options.log};
+    serving->api = (struct api){.wallet = CURRENT_NONE, .tokens = CURRENT_NONE, .log = daemon->options.log_cause};
     daemon->tls_files =
         (struct tls_files){chain, key != NULL ? key : chain, argument_value(arguments, &flag_client_ca)};
     daemon->duties =
@@ -180,7 +177,7 @@ static bool load(const struct arguments *arguments, struct serving *serving, str
     struct strings warnings = {0};
     bool ok = read_signing_files(&serving->daemon, &files, &warnings, error) &&
               daemon_prepare(&serving->daemon, error) && read_verifier(arguments, &serving->api.verifier, error) &&
-              open_sources(serving, error) && rank(serving, files.wallet, &warnings, error);
+              open_sources(serving, error) && rank(serving, files.wallet, error);
 
     print_warnings(&warnings);
     strings_free(&warnings);
@@ -189,7 +186,7 @@ static bool load(const struct arguments *arguments, struct serving *serving, str
 
 static bool run(const struct arguments *arguments, struct error *error)
 {
-    struct serving serving = {0};
+    struct serving serving = {.survey = SURVEY_NONE};
     char url[sizeof "https://" + LISTEN_ADDRESS_SIZE];
 
     configure(arguments, &serving);
@@ -199,10 +196,11 @@ static bool run(const struct arguments *arguments, struct error *error)
     snprintf(url, sizeof url, "%s://%s", argument_given(arguments, &flag_tls_cert) ? "https" : "http",
              serving.daemon.server.address);
     ok = ok && daemon_run(&serving.daemon, url, error);
-    daemon_stop(&serving.daemon);
+    daemon_stop(&serving.daemon, serving.api.verifier.fetcher);
+    survey_stop(&serving.survey);
     current_replace(&serving.api.wallet, NULL);
     current_replace(&serving.api.tokens, NULL);
-    trust_free(serving.sources.offline_trust);
+    trust_free(serving.survey.offline_trust);
     fetcher_free(serving.offline_fetcher);
     trust_free(serving.api.verifier.trust);
     fetcher_free(serving.api.verifier.fetcher);

@@ -46,9 +46,14 @@ static const char *choose_address(const struct arguments *arguments, struct serv
     return serving->address;
 }
 
-static void tick(void *services, int64_t now)
+static void tick(void *context, int64_t now)
 {
-    services_tick(services, now);
+    services_tick(&((struct serving *)context)->services, now);
+}
+
+static void write_metrics(void *context, struct buffer *out)
+{
+    pool_write_metrics(&((struct serving *)context)->pool, out);
 }
 
 static bool start(const struct arguments *arguments, struct serving *serving, struct error *error)
@@ -59,16 +64,17 @@ static bool start(const struct arguments *arguments, struct serving *serving, st
     serving->host = (struct service_host){.pool = &serving->pool,
                                           .configuration = configuration,
                                           .passwords = &daemon->passwords.source,
-                                          .log = daemon->options.log};
+                                          .log = daemon->options.log_cause};
     if (!site_parse(configuration->url, &serving->site, error) || !choose_tls_files(arguments, serving, error) ||
         !daemon_prepare(daemon, error) || !fetcher_from_arguments(arguments, &serving->host.fetcher, error) ||
+        !pool_start(&serving->pool, &serving->authority, daemon->options.log, error) ||
         !services_start(&serving->host, &serving->services, error))
         return false;
     daemon->options.address = choose_address(arguments, serving);
     daemon->options.path_prefix = serving->site.path;
     daemon->options.routes = serving->services.routes.items;
     daemon->options.route_count = serving->services.routes.count;
-    daemon->duties = (struct daemon_duties){.context = &serving->services, .tick = tick};
+    daemon->duties = (struct daemon_duties){.context = serving, .tick = tick, .write_metrics = write_metrics};
     return daemon_listen(daemon, error);
 }
 
@@ -77,14 +83,13 @@ static bool run(const struct arguments *arguments, struct error *error)
     struct serving serving = {0};
 
     daemon_init(&serving.daemon, arguments);
-    pool_init(&serving.pool, serving.authority.folder);
 
     bool ok = authority_from_arguments(arguments, &serving.authority, error) && start(arguments, &serving, error) &&
               daemon_run(&serving.daemon, serving.authority.configuration.url, error);
-    daemon_stop(&serving.daemon);
+    daemon_stop(&serving.daemon, serving.host.fetcher);
     services_stop(&serving.services);
     fetcher_free(serving.host.fetcher);
-    pool_free(&serving.pool);
+    pool_stop(&serving.pool);
     authority_close(&serving.authority);
     daemon_free(&serving.daemon);
     return ok;

@@ -11,30 +11,26 @@ struct acme_service {
     int64_t swept_at; /* 0 while the server starts */
 };
 
-static bool add_header(struct MHD_Response *response, const char *name, const char *value)
-{
-    return value == NULL || *value == '\0' || MHD_add_response_header(response, name, value) == MHD_YES;
-}
-
-static bool add_link(struct MHD_Response *response, const char *url, const char *relation)
+static bool add_link(struct http_request *request, const char *url, const char *relation, struct error *error)
 {
     char link[ACME_URL_SIZE + sizeof "<>;rel=\"index\""];
 
     snprintf(link, sizeof link, "<%s>;rel=\"%s\"", url, relation);
-    return *url == '\0' || add_header(response, MHD_HTTP_HEADER_LINK, link);
+    return *url == '\0' || http_add_header(request, MHD_HTTP_HEADER_LINK, link, error);
 }
 
-static bool add_headers(struct MHD_Response *response, const struct exchange *exchange, const char *nonce)
+static bool add_headers(struct http_request *request, const struct exchange *exchange, const char *nonce,
+                        struct error *error)
 {
     const struct acme_answer *answer = &exchange->answer;
     char index[ACME_URL_SIZE] = "";
 
     if (exchange->directory.is_open)
         exchange_url(exchange, "directory", NULL, index);
-    return add_header(response, "Replay-Nonce", nonce) &&
-           add_header(response, MHD_HTTP_HEADER_LOCATION, answer->location) &&
-           add_header(response, MHD_HTTP_HEADER_ALLOW, answer->allowed) && add_link(response, index, "index") &&
-           add_link(response, answer->parent, "up");
+    return http_add_header(request, "Replay-Nonce", nonce, error) &&
+           http_add_header(request, MHD_HTTP_HEADER_LOCATION, answer->location, error) &&
+           http_add_header(request, MHD_HTTP_HEADER_ALLOW, answer->allowed, error) &&
+           add_link(request, index, "index", error) && add_link(request, answer->parent, "up", error);
 }
 
 static bool serve(void *context, struct http_request *request, struct error *error)
@@ -42,16 +38,13 @@ static bool serve(void *context, struct http_request *request, struct error *err
     const struct acme_service *service = context;
     struct exchange exchange = {.host = service->host, .request = request, .now = time(NULL)};
     struct acme_answer *answer = &exchange.answer;
-    struct MHD_Response *response = NULL;
     struct buffer nonce = {0};
 
     acme_respond(&exchange, &nonce);
 
-    bool ok = http_response_new(&answer->body, answer->content_type, "no-store", &response, error) &&
-              (add_headers(response, &exchange, buffer_text(&nonce)) || fail_memory(error)) &&
-              http_send(request, answer->status, response, error);
-    if (response != NULL)
-        MHD_destroy_response(response);
+    bool ok = buffer_check(&answer->body, error) &&
+              http_answer(request, answer->status, answer->content_type, buffer_bytes(&answer->body), error) &&
+              add_headers(request, &exchange, buffer_text(&nonce), error);
     buffer_free(&nonce);
     exchange_free(&exchange);
     return ok;
@@ -87,7 +80,7 @@ static bool start(const struct service_host *host, struct service_routes *routes
     service->host = host;
     tick(service, time(NULL));
     routes->items[routes->count++] =
-        (struct http_route){.methods = HTTP_GET | HTTP_POST, .path = ROUTE_ACME, .handle = serve, .context = service};
+        (struct http_route){HTTP_GET | HTTP_POST, ROUTE_ACME, serve, service, HTTP_BLOCKING};
     return true;
 }
 

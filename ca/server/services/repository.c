@@ -1,141 +1,60 @@
-/* Serving what the CA publishes, from responses that are built once and checked against the store on each request. */
+/* Serving what the CA publishes, and the health of its store. */
 #include <inttypes.h>
-#include <stdatomic.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "ca/authority/site.h"
+#include "ca/server/copies.h"
 #include "ca/server/publication.h"
 #include "ca/server/service.h"
 #include "ca/store/log.h"
 #include "tnlist/base/text.h"
 
-#define CHAIN_CACHE_CONTROL "public, max-age=604800, immutable"
 #define CACHE_BUDGET (320 * MIB)
 
 enum {
-    SLOT_COUNT = 4096,
-    NAME_SIZE = 72,
-    ETAG_DIGITS = 32,
-};
-
-/* A name has one slot, and evicts whatever was there. Its lock makes many requests wait for one build. */
-struct slot {
-    pthread_mutex_t lock;
-    char name[NAME_SIZE];
-    int64_t version;
-    int64_t fresh_until;           /* by cache_clock: so long may it be served if the store stops answering */
-    struct MHD_Response *response; /* connections that are sending it hold their own references */
-    size_t size;
-    char etag[ETAG_DIGITS + sizeof "\"\""];
+    NAME_SIZE = 72
 };
 
 struct shelf {
-    struct repository *repository;
+    const struct copies *copies;
     const struct publication *publication;
-    struct slot slots[SLOT_COUNT];
+    char cache_control[CACHE_CONTROL_SIZE];
 };
 
 struct repository {
-    struct pool *pool;
-    atomic_size_t cached_size;
+    struct copies copies;
     struct shelf shelves[PUBLICATION_COUNT];
 };
 
-/* FNV-1a. Only names that exist are stored, and those are random or the operator's. */
-static struct slot *slot_for(struct shelf *shelf, const char *name)
+static bool read_content(const struct publication *publication, struct authority *authority, const char *name,
+                         struct copy *copy, struct error *error)
 {
-    uint32_t hash = 2166136261U;
-
-    for (; *name != '\0'; name++)
-        hash = (hash ^ (uint8_t)*name) * 16777619U;
-    return &shelf->slots[hash % SLOT_COUNT];
-}
-
-static void empty_slot(struct repository *repository, struct slot *slot)
-{
-    if (slot->response != NULL)
-        MHD_destroy_response(slot->response);
-    repository->cached_size -= slot->size;
-    slot->response = NULL;
-    slot->size = 0;
-}
-
-/* Passes over the slots that are in use, the caller's among them. */
-static void keep_to_budget(struct repository *repository)
-{
-    for (size_t i = 0; i < (size_t)PUBLICATION_COUNT * SLOT_COUNT && repository->cached_size > CACHE_BUDGET; i++) {
-        struct slot *slot = &repository->shelves[i % PUBLICATION_COUNT].slots[i / PUBLICATION_COUNT];
-        if (pthread_mutex_trylock(&slot->lock) == 0) {
-            empty_slot(repository, slot);
-            pthread_mutex_unlock(&slot->lock);
-        }
-    }
-}
-
-static bool fill_slot(struct shelf *shelf, struct authority *authority, const char *name, struct slot *slot,
-                      struct error *error)
-{
-    const struct publication *publication = shelf->publication;
     struct store *store = authority->store;
-    struct buffer body = {0};
     char digest[SHA256_TEXT_SIZE];
-    char cache_control[64] = CHAIN_CACHE_CONTROL;
 
-    empty_slot(shelf->repository, slot);
     if (!store_finish(store,
                       store_begin(store, STORE_READ, error) &&
-                          publication->read(authority, name, &slot->version, &body, error),
+                          publication->read(authority, name, &copy->version, &copy->body, error),
                       error) ||
-        !crypto_sha256_text(buffer_bytes(&body), digest, error)) {
-        buffer_free(&body);
+        !crypto_sha256_text(buffer_bytes(&copy->body), digest, error))
         return false;
-    }
-    if (!publication->is_immutable)
-        snprintf(cache_control, sizeof cache_control, "public, max-age=%" PRId64,
-                 authority->configuration.list_max_age);
-    snprintf(slot->name, sizeof slot->name, "%s", name);
-    snprintf(slot->etag, sizeof slot->etag, "\"%.*s\"", ETAG_DIGITS, digest);
-    slot->size = body.size;
-    shelf->repository->cached_size += body.size;
-
-    bool ok =
-        http_response_new(&body, publication->content_type, cache_control, &slot->response, error) &&
-        (MHD_add_response_header(slot->response, MHD_HTTP_HEADER_ETAG, slot->etag) == MHD_YES || fail_memory(error));
-    if (!ok)
-        empty_slot(shelf->repository, slot);
-    keep_to_budget(shelf->repository);
-    return ok;
+    snprintf(copy->etag, sizeof copy->etag, "\"%.*s\"", COPY_ETAG_DIGITS, digest);
+    copy->lifetime = publication->is_immutable ? COPY_IMMUTABLE : authority->configuration.list_max_age;
+    return true;
 }
 
-static bool slot_holds(const struct slot *slot, const char *name)
+static bool read_publication(const struct copy_query *query, struct authority *authority, const struct copy *previous,
+                             struct copy *next, struct error *error)
 {
-    return slot->response != NULL && strcmp(slot->name, name) == 0;
-}
+    const struct publication *publication = query->context;
+    char name[NAME_SIZE];
 
-static bool ask_store(struct shelf *shelf, const char *name, struct slot *slot, struct error *error)
-{
-    struct authority *authority;
-    int64_t version;
-
-    if (!pool_borrow(shelf->repository->pool, &authority, error))
-        return false;
-
-    bool ok = shelf->publication->read(authority, name, &version, NULL, error) &&
-              ((slot_holds(slot, name) && version == slot->version) || fill_slot(shelf, authority, name, slot, error));
-    if (ok)
-        slot->fresh_until = cache_clock() + authority->configuration.list_max_age * MILLISECONDS_PER_SECOND;
-    pool_give_back(shelf->repository->pool, authority);
-    return ok;
-}
-
-static bool bring_up_to_date(struct shelf *shelf, const char *name, struct slot *slot, struct error *error)
-{
-    if (slot_holds(slot, name) && shelf->publication->is_immutable)
-        return true;
-    return ask_store(shelf, name, slot, error) ||
-           (error->reason == REASON_STORE_ERROR && slot_holds(slot, name) && cache_clock() < slot->fresh_until);
+    snprintf(name, sizeof name, "%.*s", BYTES_FORMAT(query->key.bytes));
+    return publication->read(authority, name, &next->version, NULL, error) &&
+           ((previous != NULL && previous->version == next->version) ||
+            read_content(publication, authority, name, next, error));
 }
 
 /* RFC 9110 section 13.1.2. A search will do for its list, since no other tag can contain our quoted digest. */
@@ -146,23 +65,42 @@ static bool client_has(const struct http_request *request, const char *etag)
     return tags != NULL && (strcmp(tags, "*") == 0 || strstr(tags, etag) != NULL);
 }
 
+/* With its age (RFC 9111 section 5.1), a copy that stands in lapses in other caches when it does here. */
+static bool send_copy(const struct shelf *shelf, struct copy *copy, int64_t age, struct http_request *request,
+                      struct error *error)
+{
+    struct http_content content = {buffer_bytes(&copy->body), shelf->publication->content_type, shelf->cache_control};
+    char seconds[sizeof "-9223372036854775808"] = "";
+
+    if (age > 0) {
+        snprintf(seconds, sizeof seconds, "%" PRId64, age);
+        snprintf(request->note, sizeof request->note, "unchecked copy");
+    }
+    return http_answer_shared(request, client_has(request, copy->etag) ? MHD_HTTP_NOT_MODIFIED : MHD_HTTP_OK, content,
+                              &copy->cached, error) &&
+           http_add_header(request, MHD_HTTP_HEADER_ETAG, copy->etag, error) &&
+           http_add_header(request, MHD_HTTP_HEADER_AGE, seconds, error);
+}
+
 static bool serve_publication(void *context, struct http_request *request, struct error *error)
 {
-    struct shelf *shelf = context;
+    const struct shelf *shelf = context;
+    const struct publication *publication = shelf->publication;
     const char *suffix = strrchr(request->rest, '.');
-    char name[NAME_SIZE];
+    struct bytes file = bytes_of(request->rest);
 
-    if (suffix == NULL || strcmp(suffix, shelf->publication->suffix) != 0 || suffix - request->rest >= NAME_SIZE ||
-        !text_is_graphic(bytes_of(request->rest)))
+    if (suffix == NULL || strcmp(suffix, publication->suffix) != 0 || suffix - request->rest >= NAME_SIZE ||
+        !text_is_graphic(file))
         return fail(error, REASON_NOT_FOUND, "no such file");
-    snprintf(name, sizeof name, "%.*s", (int)(suffix - request->rest), request->rest);
 
-    struct slot *slot = slot_for(shelf, name);
-    pthread_mutex_lock(&slot->lock);
-    bool ok = bring_up_to_date(shelf, name, slot, error) &&
-              http_send(request, client_has(request, slot->etag) ? MHD_HTTP_NOT_MODIFIED : MHD_HTTP_OK, slot->response,
-                        error);
-    pthread_mutex_unlock(&slot->lock);
+    struct copy_query query = {.key = {(int)(publication - publications), bytes_take(file, file.size - strlen(suffix))},
+                               .read = read_publication,
+                               .context = publication};
+    struct copy *copy;
+    int64_t age;
+    bool ok =
+        copies_get(shelf->copies, &query, request, &copy, &age, error) && send_copy(shelf, copy, age, request, error);
+    cached_release((struct cached *)copy);
     return ok;
 }
 
@@ -171,7 +109,7 @@ static bool serve_health(void *pool, struct http_request *request, struct error 
     struct authority *authority;
     struct log_head head;
 
-    if (!pool_borrow(pool, &authority, error))
+    if (!pool_borrow_to_read(pool, &authority, error))
         return false;
 
     bool ok = log_read_head(authority->store, &head, error);
@@ -186,26 +124,24 @@ static bool start(const struct service_host *host, struct service_routes *routes
     *state = repository;
     if (repository == NULL)
         return fail_memory(error);
-    repository->pool = host->pool;
     for (size_t i = 0; i < PUBLICATION_COUNT; i++) {
         struct shelf *shelf = &repository->shelves[i];
-        shelf->repository = repository;
-        shelf->publication = &publications[i];
-        for (size_t j = 0; j < SLOT_COUNT; j++)
-            pthread_mutex_init(&shelf->slots[j].lock, NULL);
-        routes->items[routes->count++] = (struct http_route){HTTP_GET, publications[i].route, serve_publication, shelf};
+        *shelf = (struct shelf){.copies = &repository->copies, .publication = &publications[i]};
+        publication_cache_control(shelf->publication, host->configuration, shelf->cache_control);
+        routes->items[routes->count++] =
+            (struct http_route){HTTP_GET, publications[i].route, serve_publication, shelf, HTTP_QUICK};
     }
-    routes->items[routes->count++] = (struct http_route){HTTP_GET, ROUTE_HEALTH, serve_health, host->pool};
-    return true;
+    routes->items[routes->count++] =
+        (struct http_route){HTTP_GET, ROUTE_HEALTH, serve_health, host->pool, HTTP_BLOCKING};
+    return copies_init(&repository->copies, host->pool, CACHE_BUDGET, error);
 }
 
 static void stop(void *state)
 {
     struct repository *repository = state;
 
-    for (size_t i = 0; repository != NULL && i < PUBLICATION_COUNT; i++)
-        for (size_t j = 0; j < SLOT_COUNT; j++)
-            empty_slot(repository, &repository->shelves[i].slots[j]);
+    if (repository != NULL)
+        copies_free(&repository->copies);
     free(repository);
 }
 

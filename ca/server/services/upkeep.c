@@ -4,6 +4,7 @@
 
 #include "ca/ocsp/signer.h"
 #include "ca/revoke/crl_refresh.h"
+#include "ca/revoke/crl_writer.h"
 #include "ca/server/service.h"
 #include "tnlist/base/array.h"
 #include "tnlist/base/timestamp.h"
@@ -36,12 +37,31 @@ struct round {
     size_t visited;
 };
 
+/* Within a write transaction, since another server may have got there first. */
+static bool sign_if_still_due(struct authority *authority, const struct issuer *issuer, struct error *error)
+{
+    int64_t now = time(NULL);
+    struct crl_row crl;
+
+    return crl_read_row(authority->store, issuer, &crl, error) &&
+           (!crl_is_due(issuer, &crl, now) || crl_sign_next(authority, issuer, now, error));
+}
+
+static bool refresh_crl(struct round *round, struct issuer *issuer, struct error *error)
+{
+    struct store *store = round->authority->store;
+
+    return keyring_unlock(&round->upkeep->keyring, round->authority, issuer, error) &&
+           store_finish(store,
+                        store_begin(store, STORE_WRITE, error) && sign_if_still_due(round->authority, issuer, error),
+                        error);
+}
+
 static bool keep_crl(struct round *round, struct issuer *issuer, const struct crl_row *crl, struct error *error)
 {
     char until[TIMESTAMP_TEXT_SIZE];
 
-    return !crl_is_due(issuer, crl, round->now) ||
-           crl_refresh(round->authority, issuer, &round->upkeep->keyring, time(NULL), error) ||
+    return !crl_is_due(issuer, crl, round->now) || refresh_crl(round, issuer, error) ||
            fail_in(error, "warning: the CRL of issuer \"%s\" %s %s, and needs `stirca crl`", issuer->label,
                    crl->outdated ? "lacks a revocation, lapses at" : "lapses at",
                    timestamp_format(crl->next_update, until));
@@ -49,14 +69,8 @@ static bool keep_crl(struct round *round, struct issuer *issuer, const struct cr
 
 static bool keep_signer(struct round *round, struct issuer *issuer, struct error *error)
 {
-    struct record signer = {0};
-    enum ocsp_signer_state state;
-    bool ok = ocsp_signer_state(round->authority, issuer, round->now, &signer, &state, error) &&
-              (state < OCSP_SIGNER_DUE ||
-               ocsp_signer_renew(round->authority, issuer, &round->upkeep->keyring, 0, time(NULL), error));
-
-    record_free(&signer);
-    return ok || fail_in(error, "warning: issuer \"%s\" needs `stirca ocsp renew`", issuer->label);
+    return ocsp_signer_keep(round->authority, issuer, &round->upkeep->keyring, time(NULL), error) ||
+           fail_in(error, "warning: issuer \"%s\" needs `stirca ocsp renew`", issuer->label);
 }
 
 static struct pause *next_pause(struct round *round)

@@ -1,0 +1,59 @@
+"""How fast `api` verifies distinct tokens over HTTP, beside secsipidx's server with its chain checks on."""
+import json
+import unittest
+
+from tests.support.calls import ROOT, SHAKEN
+from tests.support.load import CONNECTIONS, LoadTest, print_figures
+from tests.support.pki import ORIG, Certificate
+from tests.support.servers import VERIFICATION, verification_request
+from tests.support.web import CHAIN, WebServer
+
+CALLS = 20_000  # more than either verifies in a round
+ROUNDS = 5
+SECONDS = 2
+MOST_AGE = 3600
+CHECK = "/v1/check"
+DATES_AND_CA_FILE = 5
+SHAKEN_CA = ROOT.issue("SHAKEN CA", ca=True)
+
+
+class Verifying(LoadTest):
+    def start_secsipidx(self):
+        """Its cache is a folder, which is kept in memory."""
+        port = self.reserve_port()
+        (self.folder / "cache").mkdir()
+        return self.start_peer(["secsipidx", "-http-srv", f"127.0.0.1:{port}", "-cert-verify", DATES_AND_CA_FILE,
+                                "-ca-file", "root.pem", "-cache-dir", "cache", "-expire", MOST_AGE], port)
+
+    def test_verifying(self):
+        web = self.enterContext(WebServer(self.folder, tls=False))
+        signer = ROOT.issue("SHAKEN 123A", tn=["spc:123A"])
+        forger = Certificate("Root", ca=True).issue("SHAKEN 123A", tn=["spc:123A"])
+        x5u, forged_x5u = (web.serve(f"/{each.serial:x}.pem", each.chain(), CHAIN, {"Cache-Control": "max-age=86400"})
+                           for each in (signer, forger))
+        callees = [str(13120000000 + index) for index in range(CALLS)]
+        calls = [signer.identity(ORIG, callee, x5u=x5u, **SHAKEN) for callee in callees]
+        requests = [json.dumps(verification_request(call, to={"tn": [callee]})) for call, callee in zip(calls, callees)]
+
+        api = self.start_api("--trust", self.write("root.pem", ROOT.pem), *web.flags, "--allow-http",
+                             "--max-age", f"{MOST_AGE}s")
+        peer = self.start_secsipidx()
+        for call, is_valid in (signer.identity(x5u=x5u, **SHAKEN), True), (forger.identity(x5u=forged_x5u, **SHAKEN), False):
+            self.assertEqual(b"Passed" in api.verify(call).body, is_valid)
+            self.assertEqual(peer.ask("POST", CHECK, call).status == 200, is_valid, peer.log())
+        fetches = len(web.requests)
+
+        jobs = [(api, VERIFICATION, SECONDS, self.post_script("ours", map(str.encode, requests), "application/json",
+                                                              'body:find("TN-Validation-Passed", 1, true)')),
+                (peer, CHECK, SECONDS, self.post_script("theirs", map(str.encode, calls), "text/plain",
+                                                        r'body == "OK\n"'))]
+        rounds = [[self.load(*job) for job in jobs] for _ in range(ROUNDS)]
+        self.assertEqual(len(web.requests), fetches)
+        print(f"{CALLS} SHAKEN tokens, {CONNECTIONS} connections, the median of {ROUNDS} rounds of {SECONDS} s")
+        ours, theirs = map(print_figures, ["stirca api", "secsipidx"], zip(*rounds))
+        print(f"stirca has {ours.rate / theirs.rate:.2f} times secsipidx's rate by the clock, and "
+              f"{theirs.microseconds / ours.microseconds:.2f} by processor time  (target 1.7)")
+
+
+if __name__ == "__main__":
+    unittest.main()

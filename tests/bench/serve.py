@@ -1,0 +1,92 @@
+"""How fast `serve` sends a chain over HTTPS with keep-alive, beside nginx; and its lists and OCSP, for sizing."""
+import unittest
+from urllib.parse import urlsplit
+
+from cryptography.hazmat.primitives import hashes
+from cryptography.x509 import ocsp
+from cryptography.hazmat.primitives.serialization import Encoding
+
+from tests.support.load import CONNECTIONS, LoadTest, print_figures
+
+ROUNDS = 5
+SECONDS = 2
+
+# Both write a line for each request as it ends, and send the same headers. One process is nginx's one worker.
+NGINX = """
+daemon off;
+master_process off;
+pid nginx.pid;
+events {{ worker_connections 1024; }}
+http {{
+    access_log access.log;
+    client_body_temp_path temporary; proxy_temp_path temporary; fastcgi_temp_path temporary;
+    uwsgi_temp_path temporary; scgi_temp_path temporary;
+    keepalive_requests 1000000000;
+    open_file_cache max=100;
+    server_tokens off;
+    server {{
+        listen 127.0.0.1:{port} ssl;
+        ssl_certificate ca/tls.pem;
+        ssl_certificate_key ca/keys/tls.key;
+        ssl_protocols TLSv1.3;
+        root published;
+        types {{ application/pem-certificate-chain pem; }}
+        add_header Cache-Control "public, max-age=604800, immutable";
+        add_header X-Content-Type-Options nosniff;
+    }}
+}}
+"""
+OCSP_GOOD = r'body:find("\128\0\24\15", 1, true)'  # the status, and the start of thisUpdate
+
+
+class Serving(LoadTest):
+    def start_nginx(self, path, content):
+        port = self.reserve_port()
+        file = self.folder / f"published{path}"
+        file.parent.mkdir(parents=True)
+        file.write_bytes(content)
+        return self.start_peer(["/usr/sbin/nginx", "-p", self.folder, "-e", "stderr", "-c",
+                                self.write("nginx.conf", NGINX.format(port=port))], port, self.trusting("ca/tls.pem"))
+
+    def download(self, server, path, content):
+        """Judging each body in Lua would make wrk the slower side, so it counts statuses and bytes instead."""
+        answer = server.ask("GET", path)
+        self.assertEqual((answer.status, answer.body), (200, content))
+        head = "".join(f"{name}: {value}\r\n" for name, value in answer.getheaders())
+        size = len(f"HTTP/1.1 200 OK\r\n{head}\r\n") + len(content)
+        done = self.load(server, path, SECONDS)
+        self.assertIn(done.bytes - done.requests * size, range(CONNECTIONS * size))
+        return done
+
+    def ocsp_script(self, nonces):
+        request = ocsp.OCSPRequestBuilder().add_certificate(self.certificate("bank.pem"),
+                                                            self.certificate("carrier.pem"), hashes.SHA1())
+        requests = [request.add_extension(ocsp.x509.OCSPNonce(nonce.to_bytes(16)), False) for nonce in range(nonces)]
+        return self.post_script("questions", [each.build().public_bytes(Encoding.DER) for each in requests or [request]],
+                                "application/ocsp-request", OCSP_GOOD)
+
+    def test_serving(self):
+        self.init_with_carrier()
+        self.configure("\n[issuer carrier]\nocsp = yes\n")
+        issued = self.delegate("bank", "--tn", "12025550100..12025550149", "--by-reference")
+        path, list_path = (urlsplit(issued[field]).path for field in ("x5u", "tnlist_url"))
+        chain = self.read("bank.pem")
+        servers = self.start_serve(), self.start_nginx(path, chain)
+        with servers[0].socket() as first, servers[1].socket() as second:
+            self.assertEqual(first.cipher(), second.cipher())
+            print(f"a chain of {len(chain)} bytes, {first.cipher()[0]}, {CONNECTIONS} connections, "
+                  f"the median of {ROUNDS} rounds of {SECONDS} s")
+
+        rounds = [[self.download(server, path, chain) for server in servers] for _ in range(ROUNDS)]
+        ours, theirs = map(print_figures, ["stirca serve", "nginx"], zip(*rounds))
+        print(f"stirca has {ours.rate / theirs.rate:.0%} of nginx's rate by the clock, and "
+              f"{theirs.microseconds / ours.microseconds:.0%} by processor time  (target 90%)")
+
+        server = servers[0]
+        print_figures("a TN list", [self.download(server, list_path, server.ask("GET", list_path).body)])
+        print_figures("OCSP with a nonce", [self.load(server, "/ocsp", SECONDS, self.ocsp_script(1000))])
+        print_figures("OCSP without", [self.load(server, "/ocsp", SECONDS, self.ocsp_script(0))])
+
+
+if __name__ == "__main__":
+    unittest.main()
