@@ -1,5 +1,6 @@
 #include "ca/server/connection.h"
 
+#include <errno.h>
 #include <stdlib.h>
 
 struct connection *connection_of(struct MHD_Connection *handle)
@@ -12,28 +13,48 @@ static gnutls_session_t session_of(struct MHD_Connection *handle)
     return MHD_get_connection_info(handle, MHD_CONNECTION_INFO_GNUTLS_SESSION)->tls_session;
 }
 
-/* libmicrohttpd sends a head and a body as two records. One packet for both takes far less time at either end. */
-static ssize_t push(gnutls_transport_ptr_t context, const giovec_t *parts, int count)
+static ssize_t send_after_head(struct connection *connection, struct bytes record)
+{
+    size_t held = connection->held_head.size;
+    struct iovec parts[] = {{connection->held_head.data, held}, {bytes_for_api(record), record.size}};
+    struct msghdr message = {.msg_iov = parts, .msg_iovlen = COUNT_OF(parts)};
+    ssize_t sent = sendmsg(connection->visit.descriptor, &message, MSG_NOSIGNAL);
+
+    if (sent < 0)
+        return sent;
+    buffer_drop(&connection->held_head, (size_t)sent);
+    if ((size_t)sent > held)
+        return sent - (ssize_t)held;
+    errno = EAGAIN;
+    return -1;
+}
+
+/* libmicrohttpd sends a head and a body as two TLS records. One packet for both takes far less time at either end. */
+static ssize_t push(gnutls_transport_ptr_t context, const void *data, size_t size)
 {
     struct connection *connection = context;
-    struct msghdr message = {.msg_iov = bytes_for_api((struct bytes){(const uint8_t *)parts, 0}),
-                             .msg_iovlen = (size_t)count};
-    int flags = connection->body_follows ? MSG_NOSIGNAL | MSG_MORE : MSG_NOSIGNAL;
 
+    if (!connection->body_follows)
+        return send_after_head(connection, (struct bytes){data, size});
     connection->body_follows = false;
-    return sendmsg(connection->visit.descriptor, &message, flags);
+    buffer_append(&connection->held_head, (struct bytes){data, size});
+    if (!connection->held_head.failed)
+        return (ssize_t)size;
+    errno = ENOMEM;
+    return -1;
 }
 
 static bool begin_tls(struct connection *connection, gnutls_session_t session)
 {
     gnutls_transport_set_ptr2(session, gnutls_transport_get_ptr(session), connection);
-    gnutls_transport_set_vec_push_function(session, push);
+    gnutls_transport_set_push_function(session, push);
     connection->tls = current_get(connection->server->options->tls);
     return tls_identity_present((struct tls_identity *)connection->tls, session);
 }
 
 static void connection_free(struct connection *connection)
 {
+    buffer_free(&connection->held_head);
     cached_release(connection->known_by);
     cached_release(connection->tls);
     free(connection);

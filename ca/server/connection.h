@@ -35,7 +35,8 @@ struct connection {
     struct cached *tls;      /* the identity that it was given */
     struct cached *known_by; /* the identity whose CAs last accepted its client, */
     int64_t known_until;     /* and when to ask them again */
-    bool body_follows;       /* the next TLS record, which is a head */
+    bool body_follows;       /* the next TLS record, which is therefore held back */
+    struct buffer held_head;
     struct exchange exchange;
 };
 

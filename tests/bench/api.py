@@ -2,43 +2,42 @@
 import json
 import unittest
 
-from tests.support.calls import ROOT, SHAKEN
+from tests.support.calls import PROVIDER, ROOT, SHAKEN
 from tests.support.load import CONNECTIONS, LoadTest, print_figures
 from tests.support.pki import ORIG, Certificate
 from tests.support.servers import VERIFICATION, verification_request
 from tests.support.web import CHAIN, WebServer
 
-CALLS = 20_000  # more than either verifies in a round
+CALLS = 15_000  # about what the faster one verifies in a round; neither remembers a token
 ROUNDS = 5
 SECONDS = 2
 MOST_AGE = 3600
 CHECK = "/v1/check"
 DATES_AND_CA_FILE = 5
-SHAKEN_CA = ROOT.issue("SHAKEN CA", ca=True)
 
 
 class Verifying(LoadTest):
     def start_secsipidx(self):
-        """Its cache is a folder, which is kept in memory."""
         port = self.reserve_port()
         (self.folder / "cache").mkdir()
         return self.start_peer(["secsipidx", "-http-srv", f"127.0.0.1:{port}", "-cert-verify", DATES_AND_CA_FILE,
                                 "-ca-file", "root.pem", "-cache-dir", "cache", "-expire", MOST_AGE], port)
 
     def test_verifying(self):
+        """Under the root itself, the chain is the cheapest for secsipidx, which validates it at every call."""
         web = self.enterContext(WebServer(self.folder, tls=False))
-        signer = ROOT.issue("SHAKEN 123A", tn=["spc:123A"])
         forger = Certificate("Root", ca=True).issue("SHAKEN 123A", tn=["spc:123A"])
         x5u, forged_x5u = (web.serve(f"/{each.serial:x}.pem", each.chain(), CHAIN, {"Cache-Control": "max-age=86400"})
-                           for each in (signer, forger))
+                           for each in (PROVIDER, forger))
         callees = [str(13120000000 + index) for index in range(CALLS)]
-        calls = [signer.identity(ORIG, callee, x5u=x5u, **SHAKEN) for callee in callees]
+        calls = [PROVIDER.identity(ORIG, callee, x5u=x5u, **SHAKEN) for callee in callees]
         requests = [json.dumps(verification_request(call, to={"tn": [callee]})) for call, callee in zip(calls, callees)]
 
         api = self.start_api("--trust", self.write("root.pem", ROOT.pem), *web.flags, "--allow-http",
                              "--max-age", f"{MOST_AGE}s")
         peer = self.start_secsipidx()
-        for call, is_valid in (signer.identity(x5u=x5u, **SHAKEN), True), (forger.identity(x5u=forged_x5u, **SHAKEN), False):
+        for signer, url, is_valid in (PROVIDER, x5u, True), (forger, forged_x5u, False):
+            call = signer.identity(x5u=url, **SHAKEN)
             self.assertEqual(b"Passed" in api.verify(call).body, is_valid)
             self.assertEqual(peer.ask("POST", CHECK, call).status == 200, is_valid, peer.log())
         fetches = len(web.requests)

@@ -1,12 +1,8 @@
 """How fast `serve` sends a chain over HTTPS with keep-alive, beside nginx; and its lists and OCSP, for sizing."""
 import unittest
-from urllib.parse import urlsplit
-
-from cryptography.hazmat.primitives import hashes
-from cryptography.x509 import ocsp
-from cryptography.hazmat.primitives.serialization import Encoding
 
 from tests.support.load import CONNECTIONS, LoadTest, print_figures
+from tests.support.sharing import SharingTest
 
 ROUNDS = 5
 SECONDS = 2
@@ -39,7 +35,7 @@ http {{
 OCSP_GOOD = r'body:find("\128\0\24\15", 1, true)'  # the status, and the start of thisUpdate
 
 
-class Serving(LoadTest):
+class Serving(LoadTest, SharingTest):
     def start_nginx(self, path, content):
         port = self.reserve_port()
         file = self.folder / f"published{path}"
@@ -58,18 +54,14 @@ class Serving(LoadTest):
         self.assertIn(done.bytes - done.requests * size, range(CONNECTIONS * size))
         return done
 
-    def ocsp_script(self, nonces):
-        request = ocsp.OCSPRequestBuilder().add_certificate(self.certificate("bank.pem"),
-                                                            self.certificate("carrier.pem"), hashes.SHA1())
-        requests = [request.add_extension(ocsp.x509.OCSPNonce(nonce.to_bytes(16)), False) for nonce in range(nonces)]
-        return self.post_script("questions", [each.build().public_bytes(Encoding.DER) for each in requests or [request]],
-                                "application/ocsp-request", OCSP_GOOD)
+    def ask_ocsp(self, server, nonces):
+        script = self.post_script("questions", [self.question(nonce=nonce) for nonce in nonces],
+                                  "application/ocsp-request", OCSP_GOOD)
+        return self.load(server, "/ocsp", SECONDS, script)
 
     def test_serving(self):
-        self.init_with_carrier()
-        self.configure("\n[issuer carrier]\nocsp = yes\n")
-        issued = self.delegate("bank", "--tn", "12025550100..12025550149", "--by-reference")
-        path, list_path = (urlsplit(issued[field]).path for field in ("x5u", "tnlist_url"))
+        self.init_shared()
+        path, list_path = self.chain_path, self.list_path
         chain = self.read("bank.pem")
         servers = self.start_serve(), self.start_nginx(path, chain)
         with servers[0].socket() as first, servers[1].socket() as second:
@@ -84,8 +76,7 @@ class Serving(LoadTest):
 
         server = servers[0]
         print_figures("a TN list", [self.download(server, list_path, server.ask("GET", list_path).body)])
-        print_figures("OCSP with a nonce", [self.load(server, "/ocsp", SECONDS, self.ocsp_script(1000))])
-        print_figures("OCSP without", [self.load(server, "/ocsp", SECONDS, self.ocsp_script(0))])
+        print_figures("OCSP, each answer signed anew", [self.ask_ocsp(server, [n.to_bytes(16) for n in range(1000)])])
 
 
 if __name__ == "__main__":

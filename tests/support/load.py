@@ -12,7 +12,7 @@ from tests.support.servers import Server, ServerTest, wait_until
 SERVER_CORE, CLIENT_CORE = min(os.sched_getaffinity(0)), max(os.sched_getaffinity(0))
 CONNECTIONS = 32
 
-# A script may define `requests`, which are sent in turn, and `is_right`, which judges each body.
+# A script may define `prepare`, whose requests are sent in turn, and `is_right`, which judges each body.
 HARNESS = """
 local threads, turn = {}, 0
 wrong = 0
@@ -86,12 +86,12 @@ class LoadTest(ServerTest):
 
     def post_script(self, name, bodies, content_type, condition):
         """Posts those bodies in turn. The condition is Lua, on an answer's `body`."""
-        self.write(name, "".join(body.hex() + "\n" for body in bodies))
+        self.write(name, b"".join(b"%d:%s" % (len(body), body) for body in bodies))
         return f"""
             function prepare()
-                local requests = {{}}
-                for line in io.lines("{name}") do
-                    local body = line:gsub("..", function(digits) return string.char(tonumber(digits, 16)) end)
+                local file, requests = io.open("{name}", "rb"), {{}}
+                for size in file:lines("*n") do
+                    local body = file:read(1) and file:read(size)
                     table.insert(requests, wrk.format("POST", nil, {{["Content-Type"] = "{content_type}"}}, body))
                 end
                 return requests

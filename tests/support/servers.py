@@ -125,9 +125,9 @@ def is_closed(connection):
 
 
 class ServerTest(CaTest):
-    def start_serve(self, *flags, trust="ca/tls.pem"):
-        process = self.serve(*flags)
-        return Server(process, "https://" + process.announcement["listen"], self.folder / "ca-server.log",
+    def start_serve(self, *flags, trust="ca/tls.pem", dir="ca"):
+        process = self.serve(*flags, dir=dir)
+        return Server(process, "https://" + process.announcement["listen"], self.folder / f"{dir}-server.log",
                       self.trusting(trust))
 
     def start_api(self, *flags, trust=None):
