@@ -5,8 +5,21 @@
 
 #define HEADER_TEXT_SIZE 256
 
+enum {
+    STATUS_OK = 200,
+    STATUS_NOT_MODIFIED = 304,
+};
+
+/* What kept an answer from coming, where a caller may want to tell. */
+enum response_fault {
+    RESPONSE_FAULT_OTHER,
+    RESPONSE_FAULT_TLS,
+    RESPONSE_FAULT_TIMEOUT,
+};
+
 /* Start from {0}. A header that is absent is empty. */
 struct response {
+    enum response_fault fault; /* after REASON_FETCH_FAILED */
     long status;
     char content_type[HEADER_TEXT_SIZE];
     char cache_control[HEADER_TEXT_SIZE];

@@ -226,15 +226,18 @@ static bool check_outcome(const struct transfer *transfer, CURLcode outcome, str
     case CURLE_FILESIZE_EXCEEDED:
         return fail_size("body", fetch_rules_for(kind)->size_limit, error);
     case CURLE_OPERATION_TIMEDOUT:
+        transfer->response->fault = RESPONSE_FAULT_TIMEOUT;
         return fail_fetch(error, "it timed out, at the limit of %" PRId64 " s (--%s-timeout)",
                           fetch_timeout(&transfer->transport->options, kind),
                           fetch_kind_is_list(kind) ? "list" : "fetch");
     case CURLE_PEER_FAILED_VERIFICATION:
+        transfer->response->fault = RESPONSE_FAULT_TLS;
         return fail_fetch(error,
                           "the server's TLS certificate is not trusted for %.255s; --tls-ca names the CAs to "
                           "trust",
                           transfer->url.host);
     case CURLE_SSL_CONNECT_ERROR:
+        transfer->response->fault = RESPONSE_FAULT_TLS;
         return fail_fetch(error, "the TLS handshake failed: %s", detail);
     case CURLE_PARTIAL_FILE:
     case CURLE_RECV_ERROR:

@@ -4,11 +4,6 @@
 #include "delegate/fetch/response.h"
 #include "delegate/fetch/transport.h"
 
-enum {
-    STATUS_OK = 200,
-    STATUS_NOT_MODIFIED = 304,
-};
-
 struct transfer_request {
     enum fetch_kind kind;
     const char *url;

@@ -1,19 +1,14 @@
 #include "ca/cli/lint/repository.h"
 
-#include <string.h>
-
-enum {
-    HTTP_OK = 200
-};
-
-/* The fetcher tells these apart in words alone. They follow the URL, which may hold anything but a space. */
-static enum repository_failure classify(const struct error *failure)
+static enum repository_failure classify(const struct response *response, const struct error *failure)
 {
-    if (failure->reason == REASON_FETCH_REFUSED)
-        return REPOSITORY_NOT_ASKED;
-    if (strstr(failure->message, " timed out") != NULL)
-        return REPOSITORY_TIMED_OUT;
-    return strstr(failure->message, " TLS ") != NULL ? REPOSITORY_BAD_TLS : REPOSITORY_UNREACHABLE;
+    static const enum repository_failure kinds[] = {
+        [RESPONSE_FAULT_OTHER] = REPOSITORY_UNREACHABLE,
+        [RESPONSE_FAULT_TLS] = REPOSITORY_BAD_TLS,
+        [RESPONSE_FAULT_TIMEOUT] = REPOSITORY_TIMED_OUT,
+    };
+
+    return failure->reason == REASON_FETCH_REFUSED ? REPOSITORY_NOT_ASKED : kinds[response->fault];
 }
 
 /* A body that is no certificate at all is a finding, like a damaged one. */
@@ -47,7 +42,7 @@ bool lint_url(const char *url, struct fetcher *fetcher, enum lint_profile profil
     struct lint_repository repository = {
         .url = url,
         .failure = is_answered ? NULL : failure.message,
-        .failure_kind = classify(&failure),
+        .failure_kind = classify(&response, &failure),
         .status = response.status,
         .location = response.location,
         .content_type = response.content_type,
@@ -60,7 +55,7 @@ bool lint_url(const char *url, struct fetcher *fetcher, enum lint_profile profil
     bool ok = (is_answered || failure.reason != REASON_OUT_OF_MEMORY || fail_memory(error)) &&
               lint_run(&(struct lint_subject){LINT_REPOSITORY, .repository = &repository}, profile, &findings, error) &&
               lint_report_repository(report, repository.body, &findings, error) &&
-              (!is_answered || response.status != HTTP_OK || lint_body(repository.body, profile, report, error));
+              (!is_answered || response.status != STATUS_OK || lint_body(repository.body, profile, report, error));
     lint_findings_free(&findings);
     buffer_free(&response.body);
     return ok;
