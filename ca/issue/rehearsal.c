@@ -60,19 +60,23 @@ static bool compare(const struct certificate *copy, const struct draft *draft, c
     return true;
 }
 
+static int load_in_gnutls(gnutls_datum_t der)
+{
+    gnutls_x509_crt_t certificate;
+    int status = gnutls_x509_crt_init(&certificate);
+
+    if (status < 0)
+        return status;
+    status = gnutls_x509_crt_import(certificate, &der, GNUTLS_X509_FMT_DER);
+    gnutls_x509_crt_deinit(certificate);
+    return status;
+}
+
 /* A reader that shares no code with our writer. */
 static bool check_gnutls_loads(struct bytes der, struct error *error)
 {
-    gnutls_datum_t datum = datum_of(der);
-    gnutls_x509_crt_t certificate;
-
-    if (gnutls_x509_crt_init(&certificate) < 0)
-        return fail_memory(error);
-
-    int status = gnutls_x509_crt_import(certificate, &datum, GNUTLS_X509_FMT_DER);
-    gnutls_x509_crt_deinit(certificate);
-    return crypto_check(status, REASON_INTERNAL_ERROR, "the encoded certificate does not load, and was not signed",
-                        error);
+    return crypto_check(load_in_gnutls(datum_of(der)), REASON_INTERNAL_ERROR,
+                        "the encoded certificate does not load, and was not signed", error);
 }
 
 bool rehearse(struct bytes content, const struct draft *draft, const struct order *order, const struct issuer *issuer,

@@ -80,8 +80,9 @@ bool es256_verify(gnutls_pubkey_t key, struct bytes content, struct bytes signat
 
     gnutls_datum_t input = datum_of(content);
     gnutls_datum_t encoded = datum_of(buffer_bytes(&der));
-    int status = der.failed ? GNUTLS_E_MEMORY_ERROR
-                            : gnutls_pubkey_verify_data2(key, GNUTLS_SIGN_ECDSA_SHA256, 0, &input, &encoded);
+    int status = der.failed
+                     ? GNUTLS_E_MEMORY_ERROR
+                     : crypto_status(gnutls_pubkey_verify_data2(key, GNUTLS_SIGN_ECDSA_SHA256, 0, &input, &encoded));
     buffer_free(&der);
     if (status == GNUTLS_E_MEMORY_ERROR)
         return fail_memory(error);

@@ -60,9 +60,10 @@ bool key_derive_public(struct private_key *key, struct error *error)
     gnutls_free(der.data);
     gnutls_pubkey_deinit(handle);
 
+    /* When an allocation fails in libtasn1, the export can succeed and be malformed. */
     struct bytes encoding = buffer_bytes(&key->public_der);
     return ok && buffer_check(&key->public_der, error) &&
-           (public_key_read(&encoding, &key->public_key) || fail(error, REASON_KEY_ERROR, "%s failed", what));
+           (public_key_read(&encoding, &key->public_key) || fail_memory(error));
 }
 
 bool key_matches(const struct private_key *key, const struct public_key *public_key)

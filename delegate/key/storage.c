@@ -40,11 +40,11 @@ static bool import(struct bytes encoding, gnutls_x509_crt_fmt_t format, const ch
     if (gnutls_privkey_init(&key->handle) < 0)
         return fail_memory(error);
 
-    int status =
-        gnutls_privkey_import_x509_raw(key->handle, &datum, format, password, password == NULL ? GNUTLS_PKCS_PLAIN : 0);
+    int status = crypto_status(gnutls_privkey_import_x509_raw(key->handle, &datum, format, password,
+                                                              password == NULL ? GNUTLS_PKCS_PLAIN : 0));
     if (status < 0 && password != NULL && status != GNUTLS_E_UNKNOWN_CIPHER_TYPE && status != GNUTLS_E_MEMORY_ERROR)
         return fail(error, REASON_KEY_ERROR, "the password is wrong, or the key is damaged");
-    return crypto_check(status, REASON_KEY_ERROR, "it is not a usable PKCS#8, SEC1 or PKCS#1 key", error) &&
+    return crypto_check_status(status, REASON_KEY_ERROR, "it is not a usable PKCS#8, SEC1 or PKCS#1 key", error) &&
            key_derive_public(key, error);
 }
 
@@ -89,15 +89,16 @@ static bool export_pem(const struct private_key *key, const char *password, stru
         return false;
 
     bool is_clear = *password == '\0';
-    int status = gnutls_x509_privkey_export2_pkcs8(copy, GNUTLS_X509_FMT_PEM, is_clear ? NULL : password,
-                                                   is_clear ? GNUTLS_PKCS_PLAIN : GNUTLS_PKCS_PBES2_AES_256, &text);
+    int status = crypto_status(
+        gnutls_x509_privkey_export2_pkcs8(copy, GNUTLS_X509_FMT_PEM, is_clear ? NULL : password,
+                                          is_clear ? GNUTLS_PKCS_PLAIN : GNUTLS_PKCS_PBES2_AES_256, &text));
     if (status >= 0) {
         buffer_append(pem, datum_bytes(text));
         explicit_bzero(text.data, text.size);
         gnutls_free(text.data);
     }
     gnutls_x509_privkey_deinit(copy);
-    return crypto_check(status, REASON_KEY_ERROR, "writing the key", error) && buffer_check(pem, error);
+    return crypto_check_status(status, REASON_KEY_ERROR, "writing the key", error) && buffer_check(pem, error);
 }
 
 bool key_save(const struct private_key *key, const char *path, enum file_kind kind,

@@ -58,7 +58,7 @@ static bool check_token(int status, const char *url, struct error *error)
     if (status == GNUTLS_E_REQUESTED_DATA_NOT_AVAILABLE || status == GNUTLS_E_PKCS11_REQUESTED_OBJECT_NOT_AVAILBLE)
         return fail(error, REASON_KEY_ERROR, "%s: no such token or key is present; `p11tool --list-tokens` shows them",
                     url);
-    return crypto_check(status, REASON_KEY_ERROR, url, error);
+    return crypto_check_status(status, REASON_KEY_ERROR, url, error);
 }
 
 bool token_load(const char *url, const struct password_source *passwords, struct private_key *key, struct error *error)
@@ -68,7 +68,8 @@ bool token_load(const char *url, const struct password_source *passwords, struct
     if (gnutls_privkey_init(&key->handle) < 0)
         return fail_memory(error);
     gnutls_privkey_set_pin_function(key->handle, give_pin, pin_context(passwords));
-    return check_token(gnutls_privkey_import_url(key->handle, url, 0), url, error) && key_derive_public(key, error);
+    return check_token(crypto_status(gnutls_privkey_import_url(key->handle, url, 0)), url, error) &&
+           key_derive_public(key, error);
 }
 
 /* The value of one of the URL's path attributes (RFC 7512 section 2.3), still escaped; empty without it. */
@@ -113,8 +114,8 @@ bool token_has_key(const char *url, const struct password_source *passwords, boo
     if (!prepare(url, passwords, error))
         return false;
     lend_pin(passwords);
-    int status = gnutls_pkcs11_obj_list_import_url4(&objects, &count, url,
-                                                    GNUTLS_PKCS11_OBJ_FLAG_LOGIN | GNUTLS_PKCS11_OBJ_FLAG_PRIVKEY);
+    int status = crypto_status(gnutls_pkcs11_obj_list_import_url4(
+        &objects, &count, url, GNUTLS_PKCS11_OBJ_FLAG_LOGIN | GNUTLS_PKCS11_OBJ_FLAG_PRIVKEY));
     withdraw_pin();
     for (unsigned int i = 0; status >= 0 && i < count; i++)
         gnutls_pkcs11_obj_deinit(objects[i]);
@@ -140,9 +141,9 @@ static bool generate(const char *url, struct key_choice choice, const struct pas
     if (ok) {
         gnutls_datum_t datum = datum_of(id.size > 0 ? buffer_bytes(&id) : (struct bytes){random, sizeof random});
         lend_pin(passwords);
-        int status = gnutls_pkcs11_privkey_generate3(url, key_choice_algorithm(choice), key_choice_bits(choice),
-                                                     buffer_text(&label), &datum, GNUTLS_X509_FMT_DER, NULL,
-                                                     GNUTLS_KEY_DIGITAL_SIGNATURE, flags);
+        int status = crypto_status(gnutls_pkcs11_privkey_generate3(
+            url, key_choice_algorithm(choice), key_choice_bits(choice), buffer_text(&label), &datum,
+            GNUTLS_X509_FMT_DER, NULL, GNUTLS_KEY_DIGITAL_SIGNATURE, flags));
         withdraw_pin();
         ok = check_token(status, url, error);
     }

@@ -179,7 +179,7 @@ const char *name_brief(const struct name *name, char out[NAME_TEXT_SIZE])
 
     if (name_attribute(name, OID_COMMON_NAME, &text) == 0)
         name_format(name, &text);
-    text_excerpt(buffer_bytes(&text), out, NAME_TEXT_SIZE);
+    text_excerpt(text.failed ? bytes_of("(out of memory)") : buffer_bytes(&text), out, NAME_TEXT_SIZE);
     buffer_free(&text);
     return out;
 }

@@ -9,13 +9,16 @@
 #include "tnlist/base/limits.h"
 #include "tnlist/base/pem.h"
 
+#define UNCOMPRESSED_POINT "\x04"
+
 static const struct {
     const char *oid;
     const char *name;
+    gnutls_ecc_curve_t curve;
 } curves[] = {
-    [KEY_P256] = {OID_CURVE_P256, "P-256"},
-    [KEY_P384] = {OID_CURVE_P384, "P-384"},
-    [KEY_P521] = {OID_CURVE_P521, "P-521"},
+    [KEY_P256] = {OID_CURVE_P256, "P-256", GNUTLS_ECC_CURVE_SECP256R1},
+    [KEY_P384] = {OID_CURVE_P384, "P-384", GNUTLS_ECC_CURVE_SECP384R1},
+    [KEY_P521] = {OID_CURVE_P521, "P-521", GNUTLS_ECC_CURVE_SECP521R1},
 };
 
 static enum key_type curve_of(struct bytes parameters)
@@ -103,14 +106,26 @@ bool public_key_identifier(const struct public_key *key, uint8_t out[KEY_IDENTIF
     return crypto_digest(GNUTLS_DIG_SHA1, key->bits, out, error);
 }
 
-bool public_key_import(const struct public_key *key, gnutls_pubkey_t *handle, struct error *error)
+/* A point goes in as its coordinates: that is quicker, and libtasn1 does not survive a failed allocation. */
+static int import(const struct public_key *key, gnutls_pubkey_t handle)
 {
     gnutls_datum_t der = datum_of(key->der);
+    size_t half = key->bits.size / 2;
 
+    if (key->type < KEY_P256 || key->type > KEY_P521 || !bytes_start_with(key->bits, UNCOMPRESSED_POINT) ||
+        key->bits.size != 1 + 2 * (size_t)gnutls_ecc_curve_get_size(curves[key->type].curve))
+        return gnutls_pubkey_import(handle, &der, GNUTLS_X509_FMT_DER);
+
+    gnutls_datum_t x = datum_of(bytes_take(bytes_skip(key->bits, 1), half));
+    gnutls_datum_t y = datum_of(bytes_skip(key->bits, 1 + half));
+    return gnutls_pubkey_import_ecc_raw(handle, curves[key->type].curve, &x, &y);
+}
+
+bool public_key_import(const struct public_key *key, gnutls_pubkey_t *handle, struct error *error)
+{
     if (gnutls_pubkey_init(handle) < 0)
         return fail_memory(error);
-    if (crypto_check(gnutls_pubkey_import(*handle, &der, GNUTLS_X509_FMT_DER), REASON_INPUT_INVALID,
-                     "the public key cannot be used", error))
+    if (crypto_check(import(key, *handle), REASON_INPUT_INVALID, "the public key cannot be used", error))
         return true;
     gnutls_pubkey_deinit(*handle);
     *handle = NULL;
@@ -124,7 +139,7 @@ bool public_key_check(const struct public_key *key, struct error *error)
     if (!public_key_import(key, &handle, error))
         return false;
 
-    int status = gnutls_pubkey_verify_params(handle);
+    int status = crypto_status(gnutls_pubkey_verify_params(handle));
     gnutls_pubkey_deinit(handle);
-    return crypto_check(status, REASON_INPUT_INVALID, "the public key is not a valid one", error);
+    return crypto_check_status(status, REASON_INPUT_INVALID, "the public key is not a valid one", error);
 }

@@ -48,7 +48,7 @@ bool signed_data_verify(const struct signed_data *data, const struct public_key 
     if (!public_key_import(key, &handle, error))
         return fail_as(error, REASON_SIGNATURE_INVALID, "the signature cannot be checked");
 
-    int status = gnutls_pubkey_verify_data2(handle, data->algorithm, 0, &content, &signature);
+    int status = crypto_status(gnutls_pubkey_verify_data2(handle, data->algorithm, 0, &content, &signature));
     gnutls_pubkey_deinit(handle);
     if (status == GNUTLS_E_MEMORY_ERROR)
         return fail_memory(error);

@@ -36,6 +36,8 @@ bool charset_convert(const char *encoding, struct bytes input, struct buffer *ou
 {
     iconv_t converter = iconv_open("UTF-8", encoding);
 
+    if ((intptr_t)converter == -1 && errno == ENOMEM)
+        return fail_memory(error);
     if ((intptr_t)converter == -1)
         return fail(error, REASON_INPUT_INVALID, "\"%s\" is not a known encoding", encoding);
 

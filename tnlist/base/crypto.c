@@ -4,7 +4,12 @@
 
 #include "tnlist/base/encoding.h"
 
-bool crypto_check(int status, enum reason reason, const char *what, struct error *error)
+int crypto_amend_status(int status)
+{
+    return status < 0 && errno == ENOMEM ? GNUTLS_E_MEMORY_ERROR : status;
+}
+
+bool crypto_check_status(int status, enum reason reason, const char *what, struct error *error)
 {
     if (status == GNUTLS_E_MEMORY_ERROR)
         return fail_memory(error);

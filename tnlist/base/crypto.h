@@ -1,6 +1,7 @@
 /* GnuTLS in this project's terms: its errors, its byte views, digests and random bytes. */
 #pragma once
 
+#include <errno.h>
 #include <gnutls/gnutls.h>
 
 #include "tnlist/base/bytes.h"
@@ -9,8 +10,16 @@
 #define SHA256_SIZE 32
 #define SHA256_TEXT_SIZE (2 * SHA256_SIZE + 1)
 
-/* Judges a GnuTLS status. A failure reads "what: GnuTLS's words". */
-MUST_CHECK bool crypto_check(int status, enum reason reason, const char *what, struct error *error);
+/*
+ * Makes a GnuTLS call and gives its status. When an allocation fails inside libtasn1, GnuTLS blames the input, and a
+ * good signature would count as a bad one; only errno tells, so this turns such a status into GNUTLS_E_MEMORY_ERROR.
+ */
+#define crypto_status(call) (errno = 0, crypto_amend_status(call))
+int crypto_amend_status(int status);
+
+/* The same, judged. A failure reads "what: GnuTLS's words". */
+#define crypto_check(call, reason, what, error) crypto_check_status(crypto_status(call), reason, what, error)
+MUST_CHECK bool crypto_check_status(int status, enum reason reason, const char *what, struct error *error);
 
 /* Views of the same memory. The size must fit an unsigned int, as every limit on input ensures. */
 gnutls_datum_t datum_of(struct bytes bytes);

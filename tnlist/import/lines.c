@@ -71,6 +71,8 @@ bool lines_open(struct lines *lines, struct source *source, const char *encoding
     const char *name = lines->encoding != NULL ? lines->encoding : "WINDOWS-1252";
     lines->converter = iconv_open("UTF-8", name);
     lines->has_converter = (intptr_t)lines->converter != -1;
+    if (!lines->has_converter && errno == ENOMEM)
+        return fail_memory(error);
     if (!lines->has_converter)
         return fail(error, REASON_USAGE, "\"%s\" is not a known encoding; `iconv -l` lists them", name);
     return decode_pending(lines, error) && check_is_text(lines, error);
