@@ -84,7 +84,7 @@ run-tests: $(addprefix run/,$(TESTS))
 
 check:
 	@$(INSTALL_PACKAGES) build test
-	@$(MAKE) --output-sync=target run-tests
+	@$(WITH_CLUSTER) $(MAKE) --output-sync=target run-tests
 	@echo "All tests passed."
 
 check-sanitized:

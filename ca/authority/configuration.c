@@ -70,12 +70,15 @@ static bool own_policy(struct configuration *configuration, struct bytes name, v
     return true;
 }
 
-static bool is_known_section(const char *section)
+static bool check_section(struct bytes section, struct error *error)
 {
     for (const struct setting *setting = settings; setting->section != NULL; setting++)
-        if (strcmp(setting->section, section) == 0)
+        if (bytes_is(section, setting->section))
             return true;
-    return false;
+    return section.size == 0 ||
+           fail(error, REASON_INPUT_INVALID,
+                "unknown section [%.*s]; there are [ca], [store], [shaken], [server], [issuers] and [issuer NAME]",
+                BYTES_FORMAT(section));
 }
 
 bool configuration_set(struct configuration *configuration, const char *section, const char *key, const char *value,
@@ -89,12 +92,23 @@ bool configuration_set(struct configuration *configuration, const char *section,
             return false;
         section = POLICY_SECTION;
     }
-    if (*section != '\0' && !is_known_section(section))
-        return fail(error, REASON_INPUT_INVALID,
-                    "unknown section [%s]; there are [ca], [store], [shaken], [server], [issuers] and [issuer NAME]",
-                    section);
-    return setting_find(section, key, &setting, error) &&
+    return check_section(bytes_of(section), error) && setting_find(section, key, &setting, error) &&
            (setting_read(setting, value, owner, error) || fail_in(error, "%s", key));
+}
+
+/* inih tells only of keys, and so would let a mistyped section pass while it is empty. */
+static bool check_heading(const struct reading *reading, struct bytes line)
+{
+    struct bytes section = bytes_skip(bytes_take(line, bytes_find(line, "]")), 1);
+    void *policy;
+
+    if (!bytes_start_with(line, "[") || bytes_find(line, "]") == line.size)
+        return true;
+    if (!bytes_start_with(section, ISSUER_SECTION))
+        return check_section(section, reading->error);
+    return !reading->issuer_sections ||
+           own_policy(reading->configuration, bytes_trim(bytes_skip(section, strlen(ISSUER_SECTION))), &policy,
+                      reading->error);
 }
 
 /* Hands inih one line, whatever its end, and without the indentation that it would take for a continuation. */
@@ -119,7 +133,8 @@ static char *next_line(char *out, int size, void *context)
         reading->failed = true;
         return NULL;
     }
-    return out;
+    reading->failed = !check_heading(reading, line);
+    return reading->failed ? NULL : out;
 }
 
 /* A value as people write it: perhaps with a comment after it, perhaps in quotes. */

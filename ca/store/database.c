@@ -109,6 +109,17 @@ static bool check_parts(struct bytes place, struct bytes after_user, const struc
            fail(error, REASON_INPUT_INVALID, "the password in the store's URL has a line end or a NUL");
 }
 
+static bool check_whole(const struct buffer *url, struct error *error)
+{
+    if (!text_is_graphic(buffer_bytes(url)) || url->size >= DATABASE_URL_SIZE)
+        return fail(error, REASON_INPUT_INVALID,
+                    "the store's URL must be at most %d ASCII characters; write a space as %%20 (RFC 3986 section 2.1)",
+                    DATABASE_URL_SIZE - 1);
+    return strcasestr(buffer_text(url), "password=") == NULL ||
+           fail(error, REASON_INPUT_INVALID,
+                "the store's URL has a password out of place; parameters come after a ?, with & between them");
+}
+
 bool database_parse(const char *text, struct database *database, struct error *error)
 {
     struct bytes rest = bytes_trim(bytes_of(text));
@@ -127,11 +138,7 @@ bool database_parse(const char *text, struct database *database, struct error *e
 
     bool ok = take_parameters(rest, &url, database, error) && buffer_check(&url, error) &&
               buffer_check(&database->password, error) &&
-              check_parts(place, bytes_skip(buffer_bytes(&url), user_end), database, error) &&
-              ((text_is_graphic(buffer_bytes(&url)) && url.size < sizeof database->url) ||
-               fail(error, REASON_INPUT_INVALID,
-                    "the store's URL must be at most %d ASCII characters; write a space as %%20 (RFC 3986 section 2.1)",
-                    DATABASE_URL_SIZE - 1));
+              check_parts(place, bytes_skip(buffer_bytes(&url), user_end), database, error) && check_whole(&url, error);
     snprintf(database->url, sizeof database->url, "%s", ok ? buffer_text(&url) : "");
     buffer_free(&url);
     return ok;

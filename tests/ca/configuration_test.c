@@ -52,6 +52,7 @@ START_TEST(mistakes_are_named_with_their_line)
     assert_refused(URL "[issuers]\nsigner_lifetme = 1d\n", "line 4: unknown key \"signer_lifetme\"; did you mean");
     assert_refused(URL "[issuer main]\nurl = x\n", "belongs under [ca]");
     assert_refused(URL "[isuers]\nocsp = yes\n", "unknown section [isuers]");
+    assert_refused(URL "[isuers]\n", "line 3: unknown section [isuers]");
     assert_refused(URL "url = https://other.example.com\n", "line 3: [ca] url is set twice");
     assert_refused(URL "[issuers]\nocsp = maybe\n", "neither yes nor no");
     assert_refused(URL "[issuers]\nca_lifetime = 30\n", "not a duration");

@@ -4,6 +4,7 @@
 #include "ca/hierarchy/found.h"
 #include "ca/issue/rehearsal.h"
 #include "ca/store/log.h"
+#include "tests/support/stores.h"
 #include "tests/support/test.h"
 
 #define NOW INT64_C(1780315200)
@@ -27,17 +28,21 @@ static void open_ca(void)
     static const struct password_source passwords = {no_password, NULL};
     struct configuration configuration;
     struct strings warnings = {0};
+    struct migration migration = {0};
     struct founding founding = {.folder = scratch_path("ca"),
                                 .configuration = &configuration,
+                                .migration = &migration,
                                 .organization = "Example CA",
                                 .country = "US",
                                 .key_choice = {KEY_P256, 0},
                                 .passwords = &passwords};
 
+    make_test_database(&migration.database);
     configuration_init(&configuration);
     assert_ok(configuration_set(&configuration, "ca", "url", "https://ca.example.com", &error));
     assert_ok(found_authority(&founding, NOW, &warnings, &error));
     ck_assert_uint_eq(warnings.count, 0);
+    migration_free(&migration);
     assert_ok(authority_open(founding.folder, &authority, &error));
     assert_ok(issuer_open(&authority, MAIN_ISSUER, &issuer, &error));
     assert_ok(issuer_unlock(&authority, &issuer, NULL, &passwords, &error));
@@ -143,7 +148,9 @@ START_TEST(a_failure_before_the_commit_leaves_only_a_pending_serial)
     assert_that(issuance.chain.size == 0 && log_length() == before);
     assert_ok(records_find(authority.store, issuance.record.serial, &stored, &error));
     assert_that(record_status(&stored, NOW) == STATUS_PENDING);
-    assert_fails(records_reserve(authority.store, &stored, &error), REASON_STORE_ERROR, "UNIQUE");
+    assert_ok(store_begin(authority.store, STORE_WRITE, &error));
+    assert_fails(records_reserve(authority.store, &stored, &error), REASON_STORE_ERROR,
+                 is_on_postgresql() ? "certificates_by_serial" : "UNIQUE");
     record_free(&stored);
     issuance_free(&issuance);
 }

@@ -7,6 +7,10 @@ from acme import client as certbot, errors, messages
 
 from tests.support import pki
 from tests.support.acme import AcmeTest, Client, canonical, fingerprint, jwk, message
+from tests.support.ca import ON_POSTGRESQL
+
+COLUMN_NAMES = ("SELECT attname FROM pg_attribute WHERE attrelid = ?::regclass AND attnum > 0 ORDER BY attnum"
+                if ON_POSTGRESQL else "SELECT name FROM pragma_table_info(?)")
 
 
 class IndependentClient(AcmeTest):
@@ -173,10 +177,10 @@ class Bounds(AcmeTest):
 
     def copy_rows(self, table, count, **columns):
         """Adds copies of a table's first row; a new value may use the copy's number, `n`."""
-        names = [name for (name,) in self.sql("SELECT name FROM pragma_table_info(?)", f"acme_{table}")]
+        names = [name for (name,) in self.sql(COLUMN_NAMES, f"acme_{table}")]
         self.sql(f"WITH RECURSIVE copies(n) AS (SELECT 1 UNION ALL SELECT n + 1 FROM copies WHERE n < {count}) "
                  f"INSERT INTO acme_{table} SELECT {', '.join(columns.get(name, name) for name in names)} "
-                 f"FROM copies, (SELECT * FROM acme_{table} LIMIT 1)")
+                 f"FROM copies, (SELECT * FROM acme_{table} LIMIT 1) first")
 
     def test_strangers_displace_only_the_oldest_strangers(self):
         self.open()
@@ -186,7 +190,8 @@ class Bounds(AcmeTest):
         self.account().order()
         self.assertEqual((self.count("accounts"), self.count("orders")), (5001, 1001))
         self.assertEqual(self.sql("SELECT id FROM acme_accounts WHERE id IN ('a4999', 'a5000')"), [("a4999",)])
-        self.sql("UPDATE acme_orders SET account_id = ? WHERE rowid <= 400", self.client.kid.split("/")[-1])
+        self.sql("UPDATE acme_orders SET account_id = ? WHERE id IN (SELECT id FROM acme_orders WHERE account_id = 'a1'"
+                 " ORDER BY created_at DESC LIMIT 400)", self.client.kid.split("/")[-1])
         self.client.order()
         self.assertEqual(len(self.client.post(self.client.post(self.client.kid).json["orders"]).json["orders"]), 300)
         self.assertEqual(self.count("orders"), 1001 - 400 + 300)

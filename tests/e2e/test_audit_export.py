@@ -1,6 +1,5 @@
 """An exported log proves itself to someone who has only the root certificate."""
 import json
-import shutil
 
 from cryptography import x509
 
@@ -109,7 +108,7 @@ class ExportTest(AuditTest):
     def test_an_earlier_export_shows_a_rollback_and_a_fork(self):
         self.init()
         self.export("oldest.jsonl")
-        shutil.copytree(self.folder / "ca", self.folder / "copy")
+        self.copy_ca("ca", "copy")
         self.issue("sp", "--spc", "123A")
         self.export("earlier.jsonl")
         self.assert_intact("--dir", "ca", "--earlier", "earlier.jsonl")

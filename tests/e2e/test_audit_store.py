@@ -1,8 +1,7 @@
 """A store must hold exactly what its log says."""
-import shutil
-
 from tests.support import pki
 from tests.support.auditing import AuditTest, digest, rechain
+from tests.support.ca import needs_sqlite
 
 BANK = " WHERE holder = 'Example bank' AND renews_id IS NULL"
 SHOP = " WHERE holder = 'Example shop'"
@@ -19,8 +18,8 @@ EDITS = [
     ("INSERT INTO attachments VALUES ('ab', 0, x'00')", "attachment ab, and no entry"),
     ("DELETE FROM certificates" + SHOP, "the store lacks certificate"),
     ("UPDATE certificates SET der = NULL" + SHOP, "its content was changed"),
-    ("INSERT INTO certificates (serial, kind, imported, issued_at, der) SELECT 'ab', kind, 0, 1, der FROM certificates"
-     + SHOP, "certificate ab, and no entry"),
+    ("INSERT INTO certificates (id, serial, kind, imported, issued_at, der) SELECT 99, 'ab', kind, 0, 1, der"
+     " FROM certificates" + SHOP, "certificate ab, and no entry"),
     *((f"UPDATE certificates SET {change}" + BANK, f"its {column} was changed") for change, column in [
         ("holder = 'x'", "holder"), ("kind = 'ca'", "kind"), ("not_after = not_after + 1", "validity"),
         ("not_before = 1", "validity"), ("issued_at = 1", "time of issue"), ("key_id = 'ab'", "key"),
@@ -34,7 +33,7 @@ EDITS = [
     ("DELETE FROM compromised_keys", "the store lacks the bar on key"),
     ("INSERT INTO compromised_keys VALUES ('ab', 1)", "the store has the bar on key ab"),
     ("UPDATE issuers SET key_location = 'x' WHERE name = 'main'", "disagrees about issuer main"),
-    ("INSERT INTO issuers SELECT NULL, 'x', 1, id, 'x' FROM certificates" + SHOP, "the store has issuer x"),
+    ("INSERT INTO issuers SELECT 99, 'x', 1, id, 'x' FROM certificates" + SHOP, "the store has issuer x"),
     ("DELETE FROM crls WHERE issuer_id = 1", "the store lacks the CRL of issuer root"),
     ("UPDATE crls SET der = x'00'", "disagrees about the CRL"),
     ("UPDATE crls SET this_update = 1", "its time was changed"),
@@ -69,7 +68,7 @@ class StoreTest(AuditTest):
         self.assert_intact("--dir", dir)
         for statement, text in edits:
             with self.subTest(statement):
-                shutil.copytree(self.folder / dir, self.folder / "edited", dirs_exist_ok=True)
+                self.copy_ca(dir, "edited")
                 self.sql(statement, dir="edited")
                 self.assert_broken(text, "--dir", "edited")
 
@@ -107,7 +106,7 @@ class StoreTest(AuditTest):
         self.write("main.pem", b"-----BEGIN" + self.read("second.pem").split(b"-----BEGIN")[2])
         for name, reason in ("bank.pem", "superseded"), ("main.pem", "superseded"), ("main.pem", "cACompromise"):
             self.stirca("revoke", name, "--dir", "own", "--reason", reason)
-        copies = self.sql("SELECT id FROM certificates WHERE imported AND revoked_at", dir="own")
+        copies = self.sql("SELECT id FROM certificates WHERE imported = 1 AND revoked_at > 0", dir="own")
         self.assertEqual(len(copies), 2)
         self.assert_edits_found([
             ("UPDATE certificates SET issuer_id = 2 WHERE der IS NULL", "under issuer second"),
@@ -133,6 +132,7 @@ class StoreTest(AuditTest):
         self.assert_edits_found([("UPDATE certificates SET vouch = NULL" + BANK, "its vouch was changed"),
                                  ("UPDATE certificates SET vouch = 'LOA 8'" + SHOP, "its vouch was changed")])
 
+    @needs_sqlite
     def test_a_nul_hides_no_edit(self):
         self.init()
         self.sql("UPDATE certificates SET holder = holder || char(0)")
@@ -140,8 +140,8 @@ class StoreTest(AuditTest):
 
     def test_a_pending_serial_is_no_disagreement(self):
         self.init()
-        self.sql("INSERT INTO certificates (serial, kind, imported, issuer_id, parent_id, issued_at)"
-                 " VALUES ('4abc', 'signer', 0, 2, 2, 1)")
+        self.sql("INSERT INTO certificates (id, serial, kind, imported, issuer_id, parent_id, issued_at)"
+                 " VALUES (99, '4abc', 'signer', 0, 2, 2, 1)")
         self.assert_intact("--dir", "ca")
         self.assertEqual(self.json("audit", "report", "--dir", "ca")["findings"], [])
 

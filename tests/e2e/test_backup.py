@@ -28,9 +28,8 @@ class Backup(RevokingTest):
         self.assertEqual(self.tables("new", ["audit_log", "crls"]), self.tables("ca", ["audit_log", "crls"]))
         self.stirca("audit", "verify", "--dir", "new")
 
-    def tables(self, dir, leave_out=()):
-        names = [name for (name,) in self.sql("SELECT name FROM sqlite_schema WHERE type = 'table'", dir=dir)]
-        return {name: self.sql(f"SELECT * FROM {name}", dir=dir) for name in names if name not in leave_out}
+    def stirca(self, *words, **options):
+        return super().stirca(*words, *(self.store_flags() if words[0] == "restore" else []), **options)
 
     def current_crl(self, issuer, dir):
         self.stirca("crl", "--dir", dir, "--issuer", issuer, "--current", "--out", f"{dir}-{issuer}.crl")
@@ -53,9 +52,11 @@ class Backup(RevokingTest):
         self.assertEqual(self.tables("new", ["audit_log", "crls"]), self.tables("ca", ["audit_log", "crls"]))
         before = self.audit_entries()
         self.assertEqual(self.audit_entries("new")[:len(before)], before)
-        for name in "root.pem", "stirca.conf", "keys/root.key", "keys/carrier.key":
+        for name in "root.pem", "keys/root.key", "keys/carrier.key":
             self.assertEqual(self.read(f"new/{name}"), self.read(f"ca/{name}"))
-        self.assertNotIn(b"PRIVATE KEY", self.read("new/stirca.db"))
+        self.assertEqual(*(self.read(f"{dir}/stirca.conf").decode().replace(self.store_url(dir) or "", "")
+                           for dir in ("new", "ca")))
+        self.assertFalse([path for path in self.folder.glob("new/stirca.db*") if b"PRIVATE KEY" in path.read_bytes()])
         self.assertGreater(self.current_crl("main", "new"), self.current_crl("main", "ca"))
         self.delegate("next", "--tn", "12025550300", dir="new")
         self.stirca("audit", "verify", "--dir", "new")
@@ -179,10 +180,12 @@ class Backup(RevokingTest):
 
     def test_what_is_not_a_whole_backup_is_refused(self):
         self.back_up()
+        with closing(sqlite3.connect(self.folder / self.write("bare.db", self.read("ca.backup")))) as bare:
+            bare.execute("DROP TABLE archived_files")
         with closing(sqlite3.connect(self.folder / self.write("odd.backup", self.read("ca.backup")))) as odd, odd:
             odd.execute("INSERT INTO archived_files VALUES ('../escaped', x'00')")
         for backup, cause in [(self.write("cut.backup", self.read("ca.backup")[:-5000]), "cannot be restored"),
-                              ("ca/stirca.db", "not a backup"), ("odd.backup", "no file of a CA")]:
+                              ("bare.db", "not a backup"), ("odd.backup", "no file of a CA")]:
             self.assertIn(cause, self.stirca("restore", backup, "--dir", "new", "--no-later-revocations", status=2).err)
         self.assert_fails("file-error", "never overwritten", "restore", "ca.backup", "--dir", "ca",
                           "--no-later-revocations", status=2)

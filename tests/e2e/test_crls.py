@@ -22,7 +22,8 @@ class Crls(RevokingTest):
 
     def test_an_entry_stays_for_one_crl_after_the_certificate_expired(self):
         self.revoke("bank.pem")
-        self.sql("UPDATE certificates SET not_after = ?1, revoked_at = ?1 WHERE revoked_at", int(time.time()) - DAY)
+        self.sql("UPDATE certificates SET not_after = ?1, revoked_at = ?1 WHERE revoked_at > 0",
+                 int(time.time()) - DAY)
         self.age_crls(2)
         for expected in {self.bank["serial"]: None}, {}:
             self.refreshed("--issuer", "carrier")

@@ -3,14 +3,14 @@ import itertools
 import json
 import shutil
 import signal
-from concurrent.futures import ThreadPoolExecutor
 
-from tests.support.ca import CaTest
+from tests.support.ca import CaTest, needs_sqlite
 from tests.support.program import STIRCA
 
 WRITES = "pwrite64", "write", "fdatasync", "fsync", "renameat2", "unlink", "ftruncate"
 
 
+@needs_sqlite
 class Durability(CaTest):
     def setUp(self):
         super().setUp()
@@ -110,15 +110,3 @@ class Durability(CaTest):
             self.assertTrue(self.json(*words)["published"])
             shutil.rmtree(self.folder / "ca")
             shutil.copytree(self.folder / "before", self.folder / "ca")
-
-    def test_concurrent_issuers_share_no_serial_and_no_number(self):
-        def delegate(index):
-            return json.loads(self.stirca("delegate", "--dir", "ca", "--issuer", "carrier", "--csr", "bank.csr",
-                                          "--json",
-                                          "--holder", index, "--tn", 12025550200 + index // 3, status=None).stdout)
-
-        with ThreadPoolExecutor(12) as pool:
-            results = list(pool.map(delegate, range(36)))
-        self.assertEqual(len({result["serial"] for result in results if "serial" in result}), 12)
-        self.assertEqual([result["reason"] for result in results if "serial" not in result], ["number-held"] * 24)
-        self.assert_no_repair_is_needed()

@@ -268,8 +268,8 @@ class Refusals(CaTest):
 
     def test_nothing_is_issued_for_an_output_that_cannot_be_written(self):
         before = self.audit_entries()
-        for out, text in [("missing/x.pem", "No such file"), ("bank.key", "private key"), ("ca/stirca.db", "database"),
-                          ("ca/root.pem", "CA's own"), ("ca", "Is a directory")]:
+        for out, text in [("missing/x.pem", "No such file"), ("bank.key", "private key"), ("ca/root.pem", "CA's own"),
+                          ("ca", "Is a directory"), *([] if self.store_url() else [("ca/stirca.db", "database")])]:
             self.assert_fails("file-error", text, "issue", "--dir", "ca", "--csr", self.request("bank"),
                               "--spc", "123A", "--out", out, status=2)
         self.assertEqual(self.audit_entries(), before)

@@ -134,7 +134,7 @@ class Token(CaTest):
         self.environment["GNUTLS_PIN"] = "pin-4711"
         listing = self.run_tool("p11tool", "--login", "--list-privkeys", "pkcs11:token=ca").out
         self.assertEqual(listing.count("CKA_NEVER_EXTRACTABLE"), 3)
-        self.assertNotIn(b"pin-4711", self.read("ca/stirca.db"))
+        self.assertNotIn("pin-4711", str(self.tables("ca")))
 
         words = self.delegate_words("bank", "--tn", "12025550100")
         self.assert_fails("key-error", "refused the PIN", *words, "--pin-file", self.write("wrong", "9999"), status=2)

@@ -5,13 +5,14 @@ import sqlite3
 import subprocess
 from contextlib import closing
 
-from tests.support.ca import CaTest
+from tests.support.ca import CaTest, needs_sqlite
 from tests.support.program import STIRCA
 
 ERASE = b"\r\x1b[K"
 
 
 class ProgressTest(CaTest):
+    @needs_sqlite
     def test_a_load_that_has_to_wait_says_so_until_it_ends(self):
         self.init()
         screen, terminal = pty.openpty()

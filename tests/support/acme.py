@@ -162,11 +162,12 @@ class AcmeTest(CaTest):
         """Makes the CA once for a module. Its tests each get a copy, and take turns at its port."""
         if AcmeTest.original is not None:
             folder, self.url = AcmeTest.original
-            shutil.copytree(folder, self.folder, dirs_exist_ok=True)
+            self.copy_ca(f"{folder}/ca", "ca")
+            shutil.copy(f"{folder}/carrier.pem", self.folder)
             return
         self.init_with_carrier()
         folder = unittest.enterModuleContext(tempfile.TemporaryDirectory())
-        shutil.copytree(self.folder / "ca", f"{folder}/ca")
+        self.copy_ca("ca", f"{folder}/ca")
         shutil.copy(self.folder / "carrier.pem", folder)
         holder = unittest.enterModuleContext(socket.socket())
         holder.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)

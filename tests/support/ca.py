@@ -93,6 +93,16 @@ class CaTest(ProgramTest):
         with closing(sqlite3.connect(self.folder / dir / "stirca.db")) as store, store:
             return store.execute(statement, values).fetchall()
 
+    def tables(self, dir, leave_out=()):
+        """Each table's rows, sorted."""
+        if url := self.store_url(dir):
+            tables = postgres.dump(url)
+        else:
+            tables = {name: self.sql(f"SELECT * FROM {name}", dir=dir)
+                      for (name,) in self.sql("SELECT name FROM sqlite_schema WHERE type = 'table'", dir=dir)}
+        return {name: sorted(rows, key=lambda row: [(value is not None, value) for value in row])
+                for name, rows in tables.items() if name not in leave_out}
+
     def audit_entries(self, dir="ca"):
         return [json.loads(entry) for (entry,) in self.sql("SELECT entry FROM audit_log ORDER BY sequence", dir=dir)]
 

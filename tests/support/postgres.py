@@ -62,15 +62,28 @@ def literal(value):
     return "'" + value.replace("'", "''") + "'" if isinstance(value, str) else "NULL" if value is None else str(value)
 
 
+def row_of(pairs):
+    return tuple(bytes.fromhex(value[2:]) if isinstance(value, str) and value.startswith("\\x") else value
+                 for _, value in pairs)
+
+
 def query(url, statement, *values):
-    """As sqlite3 would: takes ? and ?1 for the values, and returns the rows of a SELECT as tuples."""
+    """As Python's sqlite3 would: takes ?, ?1 and x'00', checks no reference, and returns a SELECT's rows as tuples."""
     unused = iter(values)
-    statement = re.sub(r"\?(\d*)", lambda mark: literal(values[int(mark[1]) - 1] if mark[1] else next(unused)), statement)
+    statement = re.sub(r"\bx'(\w*)'", lambda mark: literal(bytes.fromhex(mark[1])), statement)
+    statement = re.sub(r"\?(\d*)", lambda mark: literal(values[int(mark[1]) - 1] if mark[1] else next(unused)),
+                       statement)
     if statement.startswith("SELECT"):
         statement = f"SELECT to_json(found) FROM ({statement}) found"
-    return [tuple(bytes.fromhex(value[2:]) if isinstance(value, str) and value.startswith("\\x") else value
-                  for _, value in json.loads(line, object_pairs_hook=list))
-            for line in psql(url, statement).split("\n") if line]
+    return [json.loads(line, object_pairs_hook=row_of)
+            for line in psql(url, f"SET session_replication_role = replica; {statement}").split("\n") if line]
+
+
+def dump(url):
+    """Every table's name, and its rows."""
+    lines = psql(url, """SELECT format('SELECT json_build_array(%L, array(SELECT to_json(t) FROM %I t))', tablename,
+                         tablename) FROM pg_tables WHERE schemaname = current_schema() \\gexec""").split("\n")
+    return dict(json.loads(line, object_pairs_hook=row_of) for line in lines if line)
 
 
 def copy_store(url):
@@ -92,7 +105,7 @@ class Cluster:
         self.settings = {**SETTINGS, **settings}
         self.server = None
         self.owner = {}
-        self.folder = Path(tempfile.mkdtemp(prefix="stirca-postgres-"))
+        self.folder = Path(tempfile.mkdtemp(prefix="stirca-postgres-", dir="/tmp"))  # open to any user, and short
         if os.geteuid() == 0:  # which the server refuses to be
             nobody = pwd.getpwnam("nobody")
             self.owner = {"user": nobody.pw_uid, "group": nobody.pw_gid, "extra_groups": []}

@@ -3,6 +3,7 @@
 #include "ca/store/inventory.h"
 #include "ca/store/list_history.h"
 #include "ca/store/range_scan.h"
+#include "tests/support/stores.h"
 #include "tests/support/test.h"
 #include "tnlist/base/limits.h"
 #include "tnlist/codec.h"
@@ -16,9 +17,9 @@ enum {
 
 static struct store *begin_store(const char *name)
 {
-    struct store *store;
+    struct store *store = open_test_store(name);
 
-    assert_ok(store_create(scratch_path(name), &store, &error) && store_begin(store, STORE_WRITE, &error));
+    assert_ok(store_begin(store, STORE_WRITE, &error));
     return store;
 }
 
