@@ -191,7 +191,7 @@ class Bounds(AcmeTest):
         self.assertEqual((self.count("accounts"), self.count("orders")), (5001, 1001))
         self.assertEqual(self.sql("SELECT id FROM acme_accounts WHERE id IN ('a4999', 'a5000')"), [("a4999",)])
         self.sql("UPDATE acme_orders SET account_id = ? WHERE id IN (SELECT id FROM acme_orders WHERE account_id = 'a1'"
-                 " ORDER BY created_at DESC LIMIT 400)", self.client.kid.split("/")[-1])
+                 " ORDER BY created_at DESC LIMIT 399)", self.client.kid.split("/")[-1])
         self.client.order()
         self.assertEqual(len(self.client.post(self.client.post(self.client.kid).json["orders"]).json["orders"]), 300)
         self.assertEqual(self.count("orders"), 1001 - 400 + 300)

@@ -1,5 +1,6 @@
 """An exported log proves itself to someone who has only the root certificate."""
 import json
+import shutil
 
 from cryptography import x509
 

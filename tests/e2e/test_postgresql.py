@@ -57,7 +57,7 @@ class Creating(PostgresTest):
     def test_a_failed_init_leaves_neither_folder_nor_tables(self):
         url = postgres.new_store()
         words = *INIT, "--dir", "ca", "--store", url
-        self.assert_fails("key-error", "missing/main.key", *words, "--main-key", "missing/main.key", status=2)
+        self.assert_fails("file-error", "missing/main.key", *words, "--main-key", "missing/main.key", status=2)
         self.assertIn("cannot create ca", self.sabotaged("chmod,fchmodat", "error=EIO", *words).err)  # its last step
         self.assertEqual((self.table_names(url), [path.name for path in self.folder.iterdir()]), ([], ["trace"]))
 

@@ -28,7 +28,8 @@ class Sharing(acme.AcmeTest):
         results = self.race(24, lambda index: ["delegate", "--issuer", "carrier", "--csr", request, "--holder", index,
                                                "--tn", 12025550200 + index // 4])
         for group in zip(*[iter(results)] * 4):
-            self.assertEqual(sorted(result.get("reason", "issued") for result in group), ["issued"] + ["number-held"] * 3)
+            self.assertEqual(sorted(result.get("reason", "issued") for result in group),
+                             ["issued"] + ["number-held"] * 3)
         serials = [row["serial"] for row in self.json_lines("list", "--dir", "ca") if row["kind"] == "signer"]
         self.assertCountEqual(serials, {result["serial"] for result in results if "serial" in result})
         self.assertEqual(len(self.logged("refuse")), 18)
