@@ -66,7 +66,8 @@ class Completion(ProgramTest):
                                *shell, "-i"],
                               cwd=self.folder, env=environment, stdin=terminal, stdout=terminal, stderr=terminal):
             os.close(terminal)
-            os.write(keyboard, "".join([". ./setup\n", *(f"stirca {keys}\n" for keys in self.CASES), "exit\n"]).encode())
+            typed = "".join(f"stirca {keys}\n" for keys in self.CASES)
+            os.write(keyboard, f". ./setup\n{typed}exit\n".encode())
             with suppress(OSError):  # how a terminal ends
                 while os.read(keyboard, 4096):
                     pass

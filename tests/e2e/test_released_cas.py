@@ -6,6 +6,7 @@ import shutil
 from cryptography import x509
 
 from tests.released.story import BANK_NUMBER, CA, LOGO, PASSWORD, Story
+from tests.support import postgres
 from tests.support.program import PROJECT
 
 FIXTURES = sorted((PROJECT / "tests/released").glob("ca-*"))
@@ -58,6 +59,12 @@ class ReleasedCas(Story):
         verdict = self.json(*self.strictly(expected), "--at", expected["time"], "--max-age", "1h", *LOGO, "call.txt")
         self.assertEqual(verdict["rcd_elements"], {"/icn": "verified", "/nam": "verified"})
 
+    def moves(self, expected):
+        self.json("store", "migrate", *CA, "--store", postgres.new_store())
+        self.assertEqual(self.published(), expected["served"])
+        self.assertEqual(self.json("publish", *CA, "--out", "ca-www")["unchanged"], len(expected["served"]))
+        self.assertTrue(self.json("audit", "verify", *CA)["valid"])
+
     def restores(self, expected):
         self.json("restore", "ca.backup", "--dir", "restored", "--audit-export", "audit.jsonl", *PASSWORD)
         self.assertEqual(self.json_lines("list", "--dir", "restored"), self.json_lines("list", *CA))
@@ -105,6 +112,9 @@ class ReleasedCas(Story):
 
     def test_it_says_and_publishes_what_it_did(self):
         self.each_fixture(self.says_the_same)
+
+    def test_it_moves_to_postgresql(self):
+        self.each_fixture(self.moves)
 
     def test_its_backup_and_export_restore_it(self):
         self.each_fixture(self.restores)

@@ -5,6 +5,7 @@ from collections import defaultdict
 from pathlib import Path
 
 from tests.released.story import BANK_NUMBER, CA, CLEAR, LOGO, LONG, PASSWORD, Story
+from tests.support import postgres
 from tests.support.installed import BUILD
 from tests.support.program import PROJECT
 from tests.support.servers import JSON, VERDICT
@@ -156,7 +157,8 @@ class Surface(Story):
             "/stir/v1/verification": [server.verify(identity).json, server.verify(identity, "12025550999").json,
                                       server.ask("POST", "/stir/v1/verification", {}, JSON).json],
             VERDICT: [server.ask("POST", VERDICT + query, body).json
-                      for query, body in [("", self.read("signed.sip")), ("", "junk"), ("?orig=x", identity)]],
+                      for query, body in [("", self.read("signed.sip")), ("", "junk"), ("?orig=x", identity),
+                                          ("?orig=12025550999", identity)]],
         }.items():
             for answer in answers:
                 self.note(f"api {route}", answer)
@@ -168,13 +170,15 @@ class Surface(Story):
         attachment = re.search(r'"attachment":"(\w+)"', self.read("audit.jsonl").decode())[1]
         self.run_each("audit verify --dir ca", "audit verify --trust ca/root.pem audit.jsonl",
                       f"audit extract --trust ca/root.pem audit.jsonl {attachment} --out logo.out",
-                      "audit renew --dir ca --no-password", "list --dir ca", "issuer list --dir ca", "status --dir ca")
+                      "audit renew --dir ca --no-password", "export inn.pem --dir ca", "export bank.pem --dir ca",
+                      "list --dir ca", "issuer list --dir ca", "status --dir ca")
         self.run_each("audit verify --trust ca/tls.pem audit.jsonl", "status --dir ca --expiring 200y", status=1)
         ending = self.json_lines("list", *CA, "--holder", "Deli")[0]["not_after"]
         self.json("audit", "report", *CA, "--offline", "--at", ending, status=1)
 
     def tour_acme(self):
         account = self.account["account"].rsplit("/", 1)[1]
+        self.json("acme", "trust", *CARRIER, "--token-authority", "https://tokens.example")
         self.json("acme", "bind", account, *CARRIER, *GUEST)
         self.json("acme", "constrain", *CARRIER, "--holder", "Example Guest", "--rcd", "brand.json", *LOGO)
         self.json_lines("acme", "list", *CA)
@@ -186,14 +190,19 @@ class Surface(Story):
         self.json("issue", *CA, "--csr", "own.csr", "--ca", "--tn", "13035550100", *LONG, "--out", "own.pem")
         self.run_each("init --dir own --org Own --country US --url https://127.0.0.1 --no-password",
                       "issuer import upstream --dir own --chain own.pem --key own.key --no-password",
-                      "crl --dir ca --issuer carrier --out carrier.crl", "crl prepare --dir ca --issuer root --out next",
+                      "crl --dir ca --issuer carrier --out carrier.crl",
+                      "crl prepare --dir ca --issuer root --out next",
                       "crl sign next --issuer-key ca/keys/root.key --out root.crl",
                       "crl import root.crl --dir ca --issuer root", "tls renew --dir ca",
                       "password --key own.key --new-password-file password.txt",
                       "revoke carrier.pem --dir ca --reason superseded --dry-run", "publish --dir ca --out www",
                       "publish nginx --dir ca --root www", "completion bash", "manual")
         self.json("restore", "ca.backup", "--dir", "restored", "--audit-export", "audit.jsonl", *PASSWORD)
-        for entry in self.audit_entries() + self.audit_entries("restored") + self.audit_entries("own"):
+        self.json("issue", "--dir", "shaken", "--csr", "sp.csr", "--spc", "123A", "--out", "shaken.pem")
+        self.json("revoke", "shaken.pem", "--dir", "shaken", "--reason", "superseded")
+        self.json("password", "--dir", "shaken", CLEAR)
+        self.json("store", "migrate", "--dir", "own", "--store", postgres.new_store())
+        for entry in (entry for dir in ("ca", "restored", "own", "shaken") for entry in self.audit_entries(dir)):
             self.note(f"audit entry {entry['action']}", entry)
         for line in map(json.loads, self.read("audit.jsonl").splitlines()):
             if "action" not in line:
