@@ -2,6 +2,7 @@
 
 #include <inttypes.h>
 #include <pthread.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <time.h>
 
@@ -179,6 +180,7 @@ static bool run_threads(struct batch *batch, struct error *error)
 
 bool verify_batch(const struct verifier *verifier, const struct batch_options *options, struct error *error)
 {
+    static char output[64 * KIB]; /* fewer writes, and none later: the output is flushed when the input pauses */
     struct batch batch = {
         .verifier = verifier,
         .options = options,
@@ -186,6 +188,9 @@ bool verify_batch(const struct verifier *verifier, const struct batch_options *o
         .output_lock = PTHREAD_MUTEX_INITIALIZER,
         .has_room = PTHREAD_COND_INITIALIZER,
     };
+
+    setvbuf(stdout, output, _IOFBF, sizeof output);
+
     bool ok = line_stream_open(&batch.stream, options->path, LIMIT_SIP_MESSAGE_SIZE, error) &&
               run_threads(&batch, error) && output_flush(error);
 

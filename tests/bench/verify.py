@@ -14,7 +14,7 @@ from tests.support.pki import ORIG, Certificate, canonical, constraints
 from tests.support.program import STIRCA
 
 COUNT = 2500
-ROUNDS = 5
+ROUNDS = 7
 RCD = {"nam": "Example Bank", "icn": "https://brand.example.com/logo.png"}
 RCDI = {"/nam": digest(RCD["nam"]), "/icn": digest(b"logo")}
 VETTED = CARRIER.issue("Example Bank", tn=["12025550100..12025550149"], extensions=[constraints(
@@ -23,15 +23,21 @@ SETS = {"shaken": (PROVIDER, SHAKEN), "direct": (ROOT.issue("SHAKEN 123A", tn=["
         "vetted": (VETTED, {"ppt": "rcd", "rcd": RCD, "rcdi": RCDI, "crn": "Fraud alert"})}
 
 
-def time_command(command, jobs):
-    """The whole process, its start included. Exit status 0 means that every call was valid."""
+def time_process(command, jobs, calls):
+    """Exit status 0 means that every call was valid."""
     start = time.perf_counter()
-    process = subprocess.Popen([*command, "--jobs", str(jobs), "vetted"], stdout=subprocess.DEVNULL,
+    process = subprocess.Popen([*command, "--jobs", str(jobs), calls], stdout=subprocess.DEVNULL,
                                preexec_fn=on_one_core if jobs == 1 else None)
     _, status, usage = os.wait4(process.pid, 0)
     process.returncode = os.waitstatus_to_exitcode(status)
     assert process.returncode == 0, command
     return Cost(usage.ru_utime + usage.ru_stime, time.perf_counter() - start)
+
+
+def time_command(command, jobs):
+    """Less a run on no calls, since no other contender is charged for starting."""
+    whole, start = (time_process(command, jobs, calls) for calls in ("vetted", os.devnull))
+    return Cost(whole.processor - start.processor, whole.wall - start.wall)
 
 
 def peak_memory(command, calls):
@@ -66,7 +72,7 @@ def report(contest):
     def of_bare(name):
         return contest.rate(name), f"{contest.ratio(name, 'bare'):.0%} of bare GnuTLS"
 
-    print(f"{COUNT} calls a round, the median of {ROUNDS} rounds, by processor time on one core")
+    print(f"{COUNT} calls a round, the median of {ROUNDS} rounds, by processor time on one core, start-up aside")
     show("libsecsipid, CertVerify=5", contest.rate("peer"))
     show("libstirca, shaken", *times("shaken", "peer", "libsecsipid"), 1.7)
     show("  beside libsecsipid without an intermediate", *times("shaken", "peer_direct", "libsecsipid"))
