@@ -26,7 +26,7 @@ static void write_escape(struct buffer *out, uint8_t byte)
 }
 
 /* How many bytes from the start stand for themselves. */
-static size_t plain_length(struct bytes text)
+static inline size_t plain_length(struct bytes text)
 {
     size_t length = 0;
 
@@ -45,16 +45,31 @@ static size_t plain_length(struct bytes text)
     return length;
 }
 
-static void write_string(struct buffer *out, struct bytes text)
+static void write_escaped(struct buffer *out, struct bytes text)
 {
-    buffer_append_byte(out, '"');
     for (size_t plain = plain_length(text); plain < text.size; plain = plain_length(text)) {
         buffer_append(out, bytes_take(text, plain));
         write_escape(out, text.data[plain]);
         text = bytes_skip(text, plain + 1);
     }
     buffer_append(out, text);
-    buffer_append_byte(out, '"');
+}
+
+/* Nearly every string needs no escape, and takes one append. */
+static void write_string(struct buffer *out, struct bytes text)
+{
+    if (text.size == 0 || plain_length(text) < text.size) {
+        buffer_append_byte(out, '"');
+        write_escaped(out, text);
+        buffer_append_byte(out, '"');
+        return;
+    }
+
+    uint8_t *room = buffer_extend(out, text.size + 2);
+    if (room != NULL) {
+        room[0] = room[text.size + 1] = '"';
+        memcpy(room + 1, text.data, text.size);
+    }
 }
 
 static void begin_value(struct buffer *out, const char *key)
@@ -155,6 +170,15 @@ static int compare_members(const void *left, const void *right)
     return strcmp(((const struct member *)left)->key, ((const struct member *)right)->key);
 }
 
+/* As they are in whatever was read from canonical JSON. */
+static bool are_in_order(const struct member *members, size_t count)
+{
+    for (size_t i = 1; i < count; i++)
+        if (compare_members(&members[i - 1], &members[i]) > 0)
+            return false;
+    return true;
+}
+
 static void write_members(struct buffer *out, struct json_object *object)
 {
     size_t count = (size_t)json_object_object_length(object);
@@ -168,7 +192,8 @@ static void write_members(struct buffer *out, struct json_object *object)
     }
     for (size_t i = 0; i < count; i++, json_object_iter_next(&next))
         members[i] = (struct member){json_object_iter_peek_name(&next), json_object_iter_peek_value(&next)};
-    qsort(members, count, sizeof *members, compare_members);
+    if (!are_in_order(members, count))
+        qsort(members, count, sizeof *members, compare_members);
     for (size_t i = 0; i < count; i++)
         json_write_value(out, members[i].key, members[i].value);
     if (members != few)
