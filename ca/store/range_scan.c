@@ -73,23 +73,49 @@ int64_t range_span(struct tn_range range)
     return span;
 }
 
+#define NEXT_END(span) "(SELECT min(last_number) FROM list_ranges WHERE span = " #span " AND last_number >= $1)"
+
+/* For each span, the first number from `start` on at which a range ends, or 0. One round trip rules out most spans. */
+static bool find_next_ends(struct store *store, tn_t start, tn_t ends[WIDEST_SPAN + 1], struct error *error)
+{
+    /* clang-format off */
+    static const char sql[] = "SELECT "
+        NEXT_END(0) "," NEXT_END(1) "," NEXT_END(2) "," NEXT_END(3) "," NEXT_END(4) "," NEXT_END(5) "," NEXT_END(6) ","
+        NEXT_END(7) "," NEXT_END(8) "," NEXT_END(9) "," NEXT_END(10) "," NEXT_END(11) "," NEXT_END(12) "," NEXT_END(13);
+    /* clang-format on */
+    const struct value values[] = {integer_value((int64_t)start), {.type = VALUE_END}};
+    struct rows rows = rows_select(store, sql, values, error);
+
+    if (rows_next(&rows))
+        for (int span = 0; span <= WIDEST_SPAN; span++)
+            ends[span] = (tn_t)rows_integer(&rows, span);
+    return rows_end(&rows);
+}
+
 /* Retired rows are selected too: were they filtered out here, one step could run on through millions of them. */
 bool range_scan_all_lists(struct store *store, const struct tn_set *wanted, range_visitor *visit, void *context,
                           struct error *error)
 {
-    bool ok = true;
+    tn_t ends[WIDEST_SPAN + 1] = {0};
 
-    for (int64_t span = 0; ok && span <= WIDEST_SPAN; span++) {
-        struct value values[] = {integer_value(0), integer_value(span), {.type = VALUE_END}};
+    if (wanted->count == 0)
+        return true;
+
+    bool ok = find_next_ends(store, wanted->ranges[0].first, ends, error);
+    for (int span = 0; ok && span <= WIDEST_SPAN; span++) {
+        uint64_t reach = (UINT64_C(1) << (BITS_PER_SPAN * span)) - 1;
+        tn_t latest_end = wanted->ranges[wanted->count - 1].last + reach;
+        struct value values[] = {
+            integer_value(0), integer_value(span), integer_value((int64_t)latest_end), {.type = VALUE_END}};
         struct range_scan scan = {
             .sql = "SELECT first_number, last_number, list_id, added_in, removed_in FROM list_ranges"
-                   " WHERE last_number >= $1 AND span = $2 ORDER BY last_number",
+                   " WHERE last_number >= $1 AND span = $2 AND last_number <= $3 ORDER BY last_number",
             .values = values,
-            .reach = (UINT64_C(1) << (BITS_PER_SPAN * span)) - 1,
+            .reach = reach,
             .visit = visit,
             .context = context,
         };
-        ok = range_scan_run(store, &scan, wanted, error);
+        ok = ends[span] == 0 || ends[span] > latest_end || range_scan_run(store, &scan, wanted, error);
     }
     return ok;
 }

@@ -15,6 +15,7 @@
 enum {
     MOST_PARAMETERS = 24,
     BINARY_FORMAT = 1,
+    USES_OF_A_PLAN = 4096,
 };
 
 /* Whatever the server, the database or the role would have them be. */
@@ -188,13 +189,21 @@ static bool prepare(struct pipeline *pipeline, const char *name, const char *sql
     return ok;
 }
 
+/* A plan that suited a table of three rows would else last through a batch of a million. */
+static bool renew_plans(struct pipeline *pipeline, struct error *error)
+{
+    return ++pipeline->uses % USES_OF_A_PLAN != 0 || pipeline_command(pipeline, NULL, error, "DISCARD PLANS");
+}
+
 bool pipeline_queue(struct pipeline *pipeline, const char *sql, const struct value *values, int most_rows,
-                   struct error *error)
+                    struct error *error)
 {
     struct parameters parameters;
     char name[sizeof "s18446744073709551615"];
     size_t index = 0;
 
+    if (!renew_plans(pipeline, error))
+        return false;
     while (index < pipeline->prepared_count && pipeline->prepared[index] != sql)
         index++;
     snprintf(name, sizeof name, "s%zu", index);
@@ -208,7 +217,8 @@ bool pipeline_queue(struct pipeline *pipeline, const char *sql, const struct val
     return end_unless(ok, pipeline, error);
 }
 
-bool pipeline_command(struct pipeline *pipeline, const struct value *values, struct error *error, const char *format, ...)
+bool pipeline_command(struct pipeline *pipeline, const struct value *values, struct error *error, const char *format,
+                      ...)
 {
     struct parameters parameters;
     struct buffer text = {0};

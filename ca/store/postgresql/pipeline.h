@@ -20,6 +20,7 @@ struct pipeline {
     PGconn *link; /* NULL while there is no connection */
     const char *prepared[PIPELINE_STATEMENTS];
     size_t prepared_count;
+    size_t uses;      /* of those */
     size_t queued;    /* statements whose outcome has not been read */
     bool was_refused; /* the last failure was the server's own "no", and not a break */
 
@@ -43,11 +44,11 @@ bool sql_is_query(const char *sql);
 
 /* Queues a statement that is prepared once. Of a query's rows only the first `most_rows` come, which never varies. */
 MUST_CHECK bool pipeline_queue(struct pipeline *pipeline, const char *sql, const struct value *values, int most_rows,
-                              struct error *error);
+                               struct error *error);
 
 /* Queues a command that is not worth preparing. `values` may be NULL. */
-MUST_CHECK PRINTF_LIKE(4) bool pipeline_command(struct pipeline *pipeline, const struct value *values, struct error *error,
-                                               const char *format, ...);
+MUST_CHECK PRINTF_LIKE(4) bool pipeline_command(struct pipeline *pipeline, const struct value *values,
+                                                struct error *error, const char *format, ...);
 
 /* Runs all that is queued. Unless it is NULL, `last` gets the last statement's result, in binary, to be cleared. */
 MUST_CHECK bool pipeline_run(struct pipeline *pipeline, int seconds, PGresult **last, struct error *error);
