@@ -1,5 +1,6 @@
 #include "delegate/fetch/transfer.h"
 
+#include <errno.h>
 #include <inttypes.h>
 #include <netinet/in.h>
 #include <pthread.h>
@@ -254,7 +255,12 @@ static bool perform(struct transfer *transfer, struct error *error)
     if (!prepare(transfer))
         return fail(error, REASON_OUT_OF_MEMORY, "libcurl could not be set up");
 
+    /* libcurl gives other causes for some of its failed allocations, and for those of GnuTLS. */
+    errno = 0;
+
     CURLcode outcome = libcurl.easy_perform(transfer->handle);
+    if (outcome != CURLE_OK && errno == ENOMEM)
+        return fail_memory(error);
     if (transfer->refused_purpose != NULL && !transfer->has_opened) {
         url_refuse_host(&transfer->url, transfer->refused_purpose, error);
         return false;

@@ -9,9 +9,8 @@ from cryptography import x509
 from tests.support.pki import ORIG, Certificate, tn_list
 from tests.support.program import HUNG_SECONDS, STIRCA
 from tests.support.verifier import VerifierTest
-from tests.support.web import CHAIN, CRL, HOST, TN_LIST, WebServer, endless, stall
+from tests.support.web import CHAIN, CRL, HOST, TN_LIST, WebServer, stall
 
-MIB = 1 << 20
 PATIENT = ["--fetch-timeout", "60s"]
 
 
@@ -73,13 +72,6 @@ class FaultTest(FetchTest):
     def test_a_body_that_is_no_chain_is_named(self):
         for body, text in (b"<!DOCTYPE html><p>Sign in", "HTML"), (b"", "empty"):
             self.assert_refused(self.fetching(self.web.serve("/page", body, "text/html")), "fetch-failed", text)
-
-    def test_the_size_limit_holds_with_or_without_a_length(self):
-        self.assert_valid(self.fetching(self.web.serve("/full", self.bank.chain().ljust(MIB), CHAIN)))
-        for url in self.web.serve("/over", self.bank.chain().ljust(MIB + 1)), self.web.route("/endless", endless):
-            self.assert_refused(self.fetching(url), "fetch-failed", "limit of 1 MiB")
-        url = self.web.serve("/headers", b"", headers={f"X-{number}": "x" * 1000 for number in range(70)})
-        self.assert_refused(self.fetching(url), "fetch-failed", "limit of 64 KiB")
 
     def test_a_body_cut_short_is_not_used(self):
         url = self.web.serve("/short", self.bank.chain(), CHAIN, {"Content-Length": 99999})

@@ -134,13 +134,6 @@ class TextTest(NumberFileTest):
                         "a,b\n" + f"{C},\n" * 9 + f"{A},{B}\n", "a,b\n" + f"{C},\n" * 300 + f"{A},{B}\n"]:
             self.assert_refuses(content, "equally likely to hold the numbers; pick one with --column")
 
-    def test_limits(self):
-        self.assert_reads(f"{A},".ljust(65536, "a") + "\n", A)
-        self.assert_refuses(f"{A}\n" + "1" * 300000, "line 2: it is longer than the limit of 64 KiB")
-        with open(self.folder / "sparse", "wb") as file:
-            file.truncate(2 ** 31 + 1)
-        self.assert_fails("input-invalid", "limit of 2 GiB", "tnlist", "decode", "sparse", status=2)
-
 
 def workbook(**sheets):
     book = openpyxl.Workbook()

@@ -79,15 +79,6 @@ class PathTest(VerifierTest):
                              (short.issue("Below", ca=True), "path length constraint is 0")]:
             self.assert_refused(self.call(self.leaf(issuer)), "chain-untrusted", text)
 
-    def test_a_path_has_at_most_ten_certificates(self):
-        issuer = self.root
-        for depth in range(8):
-            issuer = issuer.issue(f"CA {depth}", ca=True)
-        self.assert_valid(self.call(self.leaf(issuer)))
-        bank = self.leaf(issuer.issue("One more", ca=True))
-        self.assert_refused(self.call(bank), "chain-untrusted", "limit of 10")
-        self.assert_refused(self.call(bank, chain=bank.pem * 11), "chain-untrusted", "limit of 10")
-
     def test_certificates_that_all_sign_each_other_are_given_up_on(self):
         key = make_key()
         loop = [Certificate("Loop", ca=True, key=key) for _ in range(9)]

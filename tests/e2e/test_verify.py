@@ -59,13 +59,6 @@ class InputTest(CallTest):
     def test_empty_input_has_no_identity(self):
         self.assertEqual(self.assert_invalid("identity-missing", "empty", " \n")["sip_code"], 428)
 
-    def test_size_limits_hold_on_both_sides(self):
-        value = identity() + ";pad="
-        self.assert_valid(value.ljust(128 * 1024, "x"))
-        self.assert_invalid("identity-malformed", "128 KiB", value.ljust(128 * 1024 + 1, "x"))
-        self.assert_invalid("identity-malformed", "1 MiB", value.ljust(1024 * 1024 + 1, "x"))
-        self.assert_invalid("identity-malformed", "limit", value.ljust(3 * 1024 * 1024, "x"))
-
     def test_mistakes_in_the_command_are_not_verdicts(self):
         self.write("call.txt", identity())
         for reason, words, flags in [

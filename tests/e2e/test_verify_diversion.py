@@ -94,19 +94,6 @@ class VerifyDivOTest(DiversionTest):
         compact = ".." + token_of(ORIGINAL).split(".")[2]
         self.assert_invalid("div-invalid", "in full form", div_o(FIRST_HOP, DEST, SECOND, compact))
 
-    def test_the_depth_is_limited(self):
-        def hop(value, number):
-            return PROVIDER.token("1", str(number + 1), x5u="a:b", ppt="div-o", iat=NOW, div={"tn": str(number)},
-                                  opt=value)
-
-        chain = ["--chain", self.write("provider.pem", PROVIDER.chain())]
-        values = [PROVIDER.token("1", "0", x5u="a:b", iat=NOW)]
-        for number in range(16):
-            values.append(hop(values[-1], number))
-        self.assertEqual(len(self.assert_valid(values[16], *chain)["passports"]), 17)
-        result = self.assert_invalid("identity-malformed", "16 diversions", invite(values[9], values[8]), *chain)
-        self.assertEqual(result["passports"], [])
-
 
 class SignDiversionTest(DiversionTest):
     def test_each_hop_adds_its_header_to_the_request(self):

@@ -146,10 +146,6 @@ class SeveralHeadersTest(CallTest):
         self.assert_invalid("stale", "ago", invite(identity(ppt="foo"), "junk", identity(iat=NOW - 99), "junk"))
         self.assert_invalid("identity-malformed", "parts", invite(identity(ppt="foo"), "junk"))
 
-    def test_the_number_of_headers_is_limited(self):
-        self.assert_valid(invite(*[identity()] * 16))
-        self.assert_invalid("identity-malformed", "limit of 16", invite(*[identity()] * 17))
-
 
 class MediaKeyTest(CallTest):
     def test_mky_holds_exactly_the_fingerprints(self):

@@ -6,9 +6,9 @@ import unittest
 
 from tests.e2e import test_allocations
 from tests.support.calls import CARRIER, ROOT, identity
-from tests.support.pki import NOW, ORIG, tn_list
+from tests.support.pki import NOW, ORIG
 from tests.support.sweep import SweepTest
-from tests.support.web import CHAIN, CRL, TN_LIST, WebServer
+from tests.support.web import CHAIN, CRL, HOST, WebServer
 
 
 class Thorough:
@@ -27,16 +27,43 @@ class Issuance(Thorough, test_allocations.Issuance):
     pass
 
 
+def is_in_tls(stack):
+    return stack is not None and stack.entry == "curl_easy_perform" and any(
+        "libgnutls" in frame.file for frame in stack.theirs)
+
+
 class Fetching(Thorough, SweepTest):
-    def test_a_revoked_signer_whose_crl_is_fetched_and_kept_on_disk(self):
-        web = self.enterContext(WebServer(self.folder))
-        bank = CARRIER.issue("Bank", tn_urls=[web.serve("/list", tn_list([ORIG]), TN_LIST)], crl_url=web.base + "/crl")
-        web.serve("/crl", CARRIER.crl([bank]), CRL)
+    """libcurl takes a lack of memory in GnuTLS for a failed connection, and may crash or leak there."""
+
+    def choose(self, sweeper, clean):
+        """Handshakes make most of the allocations, so there one stands for each place."""
+        places = {}
+        for number, stack in enumerate(map(sweeper.stack, clean.allocated), 1):
+            places.setdefault((stack.ours, stack.theirs[-4:]) if is_in_tls(stack) else number, number)
+        return [(number, False) for number in places.values()]
+
+    def check_run(self, sweeper, plan, run, clean, judge, reset):
+        if not is_in_tls(run.failed):
+            return super().check_run(sweeper, plan, run, clean, judge, reset)
+        self.assertNotEqual(run.status, 0)
+        self.assertFalse((run.again or "").startswith("none"))
+
+    def sweep_fetching(self, web, reason, *flags):
+        bank = CARRIER.issue("Bank", tn=[ORIG], crl_url=web.base + "/crl")
+        web.serve("/crl", CARRIER.crl([bank] if reason == "certificate-revoked" else []), CRL)
         call = self.write("call.txt", identity(bank, x5u=web.serve("/chain", bank.chain(), CHAIN)))
-        clean = self.sweep(["verify", "--trust", self.write("root.pem", ROOT.pem), "--at", NOW, *web.flags,
+        clean = self.sweep(["verify", "--trust", self.write("root.pem", ROOT.pem), "--at", NOW, "--strict", *flags,
                             "--fetch-timeout", "60s", "--cache-dir", "cache", call], self.assert_same_or_out_of_memory,
                            lambda: shutil.rmtree(self.folder / "cache", ignore_errors=True))
-        self.assertEqual(json.loads(clean.out)["reason"], "certificate-revoked")
+        self.assertEqual(json.loads(clean.out)["reason"], reason)
+
+    def test_a_revoked_signer(self):
+        web = self.enterContext(WebServer(self.folder))
+        self.sweep_fetching(web, "certificate-revoked", *web.flags)
+
+    def test_a_server_that_is_not_trusted(self):
+        web = self.enterContext(WebServer(self.folder))
+        self.sweep_fetching(web, "fetch-failed", "--allow-host", HOST, "--tls-ca", "root.pem")
 
 
 if __name__ == "__main__":

@@ -48,6 +48,17 @@ def stall(request):
     request.server.closing.wait()
 
 
+def unmeasured(body, content_type="application/octet-stream"):
+    """A route whose body has no stated length."""
+    def respond(request):
+        request.begin(headers={"Content-Type": content_type})
+        request.wfile.write(body)
+        if isinstance(request.connection, ssl.SSLSocket):
+            request.connection.unwrap()
+
+    return respond
+
+
 def endless(request):
     """A route whose body has no stated length and no end."""
     request.begin()
