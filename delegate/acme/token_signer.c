@@ -36,19 +36,6 @@ bool token_check_chain(const struct chain *chain, struct error *error)
     return check_usage(&chain->items[0], error);
 }
 
-static bool check_revocation(const struct path *path, const struct token_trust *trust, struct strings *warnings,
-                             struct error *error)
-{
-    struct material no_files = {0};
-    struct inquiry inquiry = {.fetcher = trust->fetcher, .material = &no_files, .moment = moment_at(trust->now)};
-    enum revocation_status status;
-    bool ok = revocation_check(path, &inquiry, &status, warnings, error);
-
-    inquiry.material = NULL; /* it is not a counted reference */
-    inquiry_free(&inquiry);
-    return ok;
-}
-
 static bool verify_under(const struct authority_token *token, struct bytes content, const struct token_trust *trust,
                          struct chain *copy, struct strings *warnings, struct error *error)
 {
@@ -70,7 +57,7 @@ static bool verify_under(const struct authority_token *token, struct bytes conte
     for (size_t i = 0; ok && i < presented.count; i++)
         ok = token_check_listless(&presented.items[i], error);
     ok = ok && token_check_chain(copy, error) && message_verify(&token->jws, &path.items[0]->key, error) &&
-         check_revocation(&path, trust, warnings, error);
+         revocation_check_named(&path, trust->fetcher, trust->now, warnings, error);
     chain_free(&presented);
     return ok;
 }

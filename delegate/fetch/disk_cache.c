@@ -1,6 +1,7 @@
 #include "delegate/fetch/disk_cache.h"
 
 #include <dirent.h>
+#include <errno.h>
 #include <fcntl.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -124,7 +125,7 @@ static bool prune(const char *path, struct error *error)
     size_t total = 0;
 
     if (folder == NULL)
-        return fail(error, REASON_FILE_ERROR, "cannot list %s", path);
+        return errno == ENOMEM ? fail_memory(error) : fail(error, REASON_FILE_ERROR, "cannot list %s", path);
 
     bool ok = list_files(folder, &files, &count, error);
     if (count > 0)

@@ -3,7 +3,7 @@
 #include <gnutls/x509.h>
 #include <string.h>
 
-#include "delegate/key/token.h"
+#include "delegate/key/pkcs11.h"
 #include "tnlist/base/der.h"
 #include "tnlist/base/limits.h"
 #include "tnlist/base/pem.h"
@@ -70,7 +70,7 @@ bool key_load(const char *location, const struct password_source *passwords, str
               struct error *error)
 {
     if (key_location_is_token(location))
-        return token_load(location, passwords, key, error);
+        return pkcs11_load(location, passwords, key, error);
 
     struct buffer content = {.secret = true};
     bool ok = file_read(location, LIMIT_SMALL_FILE_SIZE, &content, error) &&
@@ -118,7 +118,7 @@ bool key_create(const char *location, struct key_choice choice, const struct pas
                 struct private_key *key, struct error *error)
 {
     if (key_location_is_token(location))
-        return token_create(location, choice, passwords, key, error);
+        return pkcs11_create(location, choice, passwords, key, error);
     return key_generate(choice, key, error) && key_save(key, location, FILE_SECRET, passwords, error);
 }
 
@@ -127,7 +127,7 @@ bool key_load_or_create(const char *location, struct key_choice choice, const st
 {
     bool exists = file_exists(location);
 
-    if (key_location_is_token(location) && !token_has_key(location, passwords, &exists, error))
+    if (key_location_is_token(location) && !pkcs11_has_key(location, passwords, &exists, error))
         return false;
     *created = !exists;
     return exists ? key_load(location, passwords, key, error) : key_create(location, choice, passwords, key, error);

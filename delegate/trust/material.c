@@ -11,8 +11,7 @@
 #include "tnlist/base/pem.h"
 #include "tnlist/import/import.h"
 
-/* Which files of a folder count, so that renaming one to "root.pem.old" withdraws it. The digits are OpenSSL's links.
- */
+/* Which files of a folder count, so that renaming one to "root.pem.old" withdraws it. Digits are OpenSSL's links. */
 struct file_type {
     const char *pattern;
     const char *description;

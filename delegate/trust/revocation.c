@@ -105,3 +105,15 @@ bool revocation_check(const struct path *path, struct inquiry *inquiry, enum rev
     *error = unknown;
     return unknown.reason == REASON_NONE;
 }
+
+bool revocation_check_named(const struct path *path, struct fetcher *fetcher, int64_t now, struct strings *warnings,
+                            struct error *error)
+{
+    struct inquiry inquiry = {.fetcher = fetcher, .moment = moment_at(now)};
+    enum revocation_status status;
+    bool ok = material_load(&(struct trust_files){0}, &inquiry.material, error) &&
+              revocation_check(path, &inquiry, &status, warnings, error);
+
+    inquiry_free(&inquiry);
+    return ok;
+}

@@ -11,3 +11,7 @@
  */
 MUST_CHECK bool revocation_check(const struct path *path, struct inquiry *inquiry, enum revocation_status *status,
                                  struct strings *warnings, struct error *error);
+
+/* The same outside any trust: by the CRLs that the certificates name alone, and never strictly. */
+MUST_CHECK bool revocation_check_named(const struct path *path, struct fetcher *fetcher, int64_t now,
+                                       struct strings *warnings, struct error *error);

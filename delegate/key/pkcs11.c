@@ -1,4 +1,4 @@
-#include "delegate/key/token.h"
+#include "delegate/key/pkcs11.h"
 
 #include <gnutls/pkcs11.h>
 #include <pthread.h>
@@ -61,7 +61,7 @@ static bool check_token(int status, const char *url, struct error *error)
     return crypto_check_status(status, REASON_KEY_ERROR, url, error);
 }
 
-bool token_load(const char *url, const struct password_source *passwords, struct private_key *key, struct error *error)
+bool pkcs11_load(const char *url, const struct password_source *passwords, struct private_key *key, struct error *error)
 {
     if (!prepare(url, passwords, error))
         return false;
@@ -106,7 +106,7 @@ static void withdraw_pin(void)
     pthread_mutex_unlock(&pin_callback_lock);
 }
 
-bool token_has_key(const char *url, const struct password_source *passwords, bool *exists, struct error *error)
+bool pkcs11_has_key(const char *url, const struct password_source *passwords, bool *exists, struct error *error)
 {
     gnutls_pkcs11_obj_t *objects = NULL;
     unsigned int count = 0;
@@ -152,12 +152,12 @@ static bool generate(const char *url, struct key_choice choice, const struct pas
     return ok;
 }
 
-bool token_create(const char *url, struct key_choice choice, const struct password_source *passwords,
+bool pkcs11_create(const char *url, struct key_choice choice, const struct password_source *passwords,
                   struct private_key *key, struct error *error)
 {
     bool exists;
 
-    if (!token_has_key(url, passwords, &exists, error))
+    if (!pkcs11_has_key(url, passwords, &exists, error))
         return false;
     if (exists)
         return fail(error, REASON_KEY_ERROR, "%s already exists, and a key is never overwritten", url);
@@ -165,5 +165,5 @@ bool token_create(const char *url, struct key_choice choice, const struct passwo
         return fail(error, REASON_KEY_ERROR, "%s: name the new key by adding \";object=LABEL\"", url);
     if (find_attribute(url, "token").size == 0 && find_attribute(url, "serial").size == 0)
         return fail(error, REASON_KEY_ERROR, "%s: say which token gets the new key by adding \";token=LABEL\"", url);
-    return generate(url, choice, passwords, error) && token_load(url, passwords, key, error);
+    return generate(url, choice, passwords, error) && pkcs11_load(url, passwords, key, error);
 }
