@@ -22,6 +22,8 @@ static void emit(FILE *out, struct buffer *line)
         line_was_lost = true;
     else
         fwrite(line->data, 1, line->size, out);
+    if (line->failed && out == stderr)
+        fputs("stirca: out of memory\n", stderr);
     buffer_free(line);
 }
 

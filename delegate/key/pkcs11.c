@@ -153,7 +153,7 @@ static bool generate(const char *url, struct key_choice choice, const struct pas
 }
 
 bool pkcs11_create(const char *url, struct key_choice choice, const struct password_source *passwords,
-                  struct private_key *key, struct error *error)
+                   struct private_key *key, struct error *error)
 {
     bool exists;
 

@@ -25,6 +25,12 @@ class BatchTest(CaTest):
     def signers(self):
         return self.sql("SELECT count(*) FROM certificates WHERE kind = 'signer' AND der IS NOT NULL")[0][0]
 
+    def test_a_switch_is_yes_or_no(self):
+        rows = self.batch("csr,tn,by reference\nbank.csr,12025550100,Yes\nbank.csr,12025550101,FALSE\n"
+                          "bank.csr,12025550102,maybe\n", status=1)
+        self.assertEqual([bool(row.get("tnlist_url")) for row in rows], [True, False, False])
+        self.assertIn('"maybe" is neither yes nor no', rows[2]["message"])
+
     def test_a_table_as_a_spreadsheet_saves_it(self):
         (self.folder / "in").mkdir()
         self.request("shop")

@@ -1,5 +1,6 @@
 """Each way in which a fetch can fail, and what is cached. Every URL leads to the test's own server."""
 import json
+import os
 import socket
 import subprocess
 import threading
@@ -214,3 +215,33 @@ class CacheTest(FetchTest):
         entry.write_bytes(entry.read_bytes()[:300])
         self.assert_valid(self.fetching(self.url, "--cache-dir", "cache"))
         self.assertEqual(self.web.count("/chain"), 2)
+
+    def test_the_disk_cache_drops_the_stalest_when_it_is_full_and_touches_nothing_else(self):
+        (self.folder / "cache").mkdir()
+        stale, fresher, foreign = (self.folder / "cache" / name
+                                   for name in ("0" * 64 + ".stirca-cache", "1" * 64 + ".stirca-cache", "notes"))
+        for expires, path in enumerate([foreign, stale, fresher]):
+            with open(path, "wb") as sparse:
+                sparse.truncate(2 ** 30)
+            os.utime(path, (expires, expires))
+        numbers = [str(int(ORIG) - 2 * step) for step in range(80000)]  # a write of over 1 MiB always prunes
+        bank = self.root.issue("Bank", tn_urls=[self.web.serve("/list", tn_list(numbers), TN_LIST)])
+        self.assert_valid(self.call(bank, "--cache-dir", "cache"))
+        self.assertEqual([path.exists() for path in (stale, fresher, foreign)], [False, True, True])
+
+    def test_a_disk_cache_that_cannot_be_written_costs_only_a_warning(self):
+        self.assert_valid(self.fetching(self.url, "--cache-dir", "cache"))
+        (entry,) = (self.folder / "cache").iterdir()
+        entry.unlink()
+        entry.mkdir()
+        self.assert_valid(self.fetching(self.url, "--cache-dir", "cache"), entry.name)
+
+
+class LibraryTest(FetchTest):
+    def test_a_library_that_cannot_be_loaded_is_named(self):
+        for name in "libcurl-gnutls.so.4", "libzip.so.4":
+            self.write(name, "damaged")
+        self.environment["LD_LIBRARY_PATH"] = str(self.folder)
+        self.assert_refused(self.fetching(self.url), "fetch-failed", "Debian package libcurl3-gnutls")
+        self.assert_fails("internal-error", "cannot load libzip", "tnlist", "decode",
+                          self.write("numbers.xlsx", b"PK\3\4" + bytes(100)), status=2)

@@ -230,6 +230,11 @@ class Refusals(CaTest):
         self.assert_refused("request-invalid", "\\x1b", self.delegate_words("refused", *BANK, "--org", "A\x1b[2J"))
         self.assert_refused("request-invalid", "holder", self.delegate_words("refused", *BANK, "--holder", "a\nb"))
 
+    def test_export_gives_the_chain_again_with_its_record(self):
+        serial = self.delegate("bank", *BANK)["serial"]
+        exported = self.json("export", serial, "--dir", "ca")
+        self.assertEqual((exported["serial"], exported["chain"].encode()), (serial, self.read("bank.pem")))
+
     def test_a_list_too_long_for_a_certificate(self):
         self.write("odd.txt", "".join(f"{number}\n" for number in range(12025550001, 12025560000, 2)))
         self.assert_refused("request-invalid", "--by-reference", self.delegate_words("refused", "--tn-file", "odd.txt"))

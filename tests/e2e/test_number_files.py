@@ -155,7 +155,27 @@ def with_sheet_xml(rows, prologue=""):
     return content.getvalue()
 
 
+def with_shared_strings(rows, strings):
+    """A workbook as Excel writes it: the text of its cells is in a part of its own."""
+    original = zipfile.ZipFile(io.BytesIO(with_sheet_xml(rows)))
+    link = b'<Relationship Type="http://example.com/sharedStrings" Target="sharedStrings.xml" Id="text"/>'
+    with zipfile.ZipFile(content := io.BytesIO(), "w") as archive:
+        for name in original.namelist():
+            archive.writestr(name, original.read(name).replace(b"</Relationships>", link + b"</Relationships>"))
+        archive.writestr("xl/sharedStrings.xml", f"<sst>{strings}</sst>")
+    return content.getvalue()
+
+
 class WorkbookTest(NumberFileTest):
+    def test_reads_shared_strings(self):
+        def rows(*indexes):
+            return "".join(f'<row><c t="s"><v>{index}</v></c><c t="b"><v>1</v></c></row>' for index in indexes)
+
+        strings = (f"<si><t>{A}</t></si><si><t/></si><si><t>{B}</t></si>"
+                   "<si><r><t>+1 312</t></r><r><rPr><b/></rPr><t> 555 0100</t></r><rPh><t>9</t></rPh></si>")
+        self.assert_reads(with_shared_strings(rows(3, 0, 3), strings), f"{A} {C}")
+        self.assert_refuses(with_shared_strings(rows(0, 4), strings), "text is missing")
+
     def test_reads_numeric_and_text_cells(self):
         rows = [["Inventory"], [], [None, "Name", "First", "Last"], [None, "Ann", int(A), int(B)],
                 [None, None, "+1 312 555 0100"]]

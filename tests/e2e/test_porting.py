@@ -193,6 +193,13 @@ class CascadeTest(PortingTest):
         self.assertEqual(self.fates(self.port("remove", "carrier", "--spc", "123A", "--cascade")),
                          {"reseller": "trimmed", "coded": "revoked", "vouched": "revoked", "deep": "revoked"})
 
+    def test_beside_an_spc_without_an_inventory_only_what_is_known_to_have_gone_is_taken(self):
+        self.init()
+        self.add_issuer("carrier", "--spc", "123A", "--tn", NUMBER, "--by-reference")
+        self.delegate("listed", "--tn", NUMBER)
+        self.delegate("vouched", "--tn", "14155550100", "--vouch", "contract")
+        self.assertEqual(self.fates(self.port("remove", "carrier", "--tn", NUMBER, "--cascade")), {"listed": "revoked"})
+
 
 class AncestorTest(PortingTest):
     def test_numbers_under_an_spc_need_a_vouch_that_is_logged(self):

@@ -108,7 +108,8 @@ class SweepTest(ProgramTest):
             reset()
             run = sweeper.run(*plan, traces=True)
         for leaked in run.leaked:
-            if not is_excused(run.failed, leaked, MAY_LEAK):
+            is_kept_by_libc = any(frame.function == "_dl_allocate_tls" for frame in leaked.theirs)  # for a next thread
+            if not is_kept_by_libc and not is_excused(run.failed, leaked, MAY_LEAK):
                 self.fail(f"it leaked what was allocated at {describe(leaked)}")
 
     def sweep(self, words, judge, reset=lambda: None):
