@@ -232,7 +232,7 @@ const char *stirca_tn_list_url(const stirca_tn_list *list, size_t index);
 bool stirca_tn_list_range(const stirca_tn_list *list, size_t index, char first[STIRCA_TN_SIZE],
                           char last[STIRCA_TN_SIZE]);
 
-/* Is the number, written as a party is, in one of those ranges? It takes logarithmic time. */
+/* Is the number, written as a party is, in one of those ranges? Logarithmic; false for what cannot be read. */
 bool stirca_tn_list_contains(const stirca_tn_list *list, const char *number, size_t size);
 
 void stirca_tn_list_free(stirca_tn_list *list);

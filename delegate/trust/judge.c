@@ -4,7 +4,9 @@
 
 #include "delegate/trust/path_search.h"
 #include "delegate/trust/revocation.h"
+#include "policy/x509/oid.h"
 #include "tnlist/base/pem.h"
+#include "tnlist/base/text.h"
 
 static bool read_chain(struct bytes content, struct chain *presented, struct error *error)
 {
@@ -23,15 +25,22 @@ static bool read_chain(struct bytes content, struct chain *presented, struct err
                   fail_as(error, REASON_CERTIFICATE_INVALID, "the chain cannot be read"));
 }
 
+/* Not by name_brief, whose words for a lack of memory would stay in the cache. */
 static bool find_signer(struct credential *credential, struct error *error)
 {
+    const struct certificate *signer = credential->signer = chain_signer(&credential->presented);
     struct signer_names *names = &credential->names;
+    struct buffer common = {0};
+    bool has_common_name = name_attribute(&signer->subject, OID_COMMON_NAME, &common) > 0;
 
-    credential->signer = chain_signer(&credential->presented);
-    name_format(&credential->signer->subject, &names->subject);
-    name_format(&credential->signer->issuer, &names->issuer);
-    name_brief(&credential->signer->subject, names->brief);
-    return buffer_check(&names->subject, error) && buffer_check(&names->issuer, error);
+    name_format(&signer->subject, &names->subject);
+    name_format(&signer->issuer, &names->issuer);
+    text_excerpt(buffer_bytes(has_common_name ? &common : &names->subject), names->brief, sizeof names->brief);
+
+    bool ok =
+        buffer_check(&common, error) && buffer_check(&names->subject, error) && buffer_check(&names->issuer, error);
+    buffer_free(&common);
+    return ok;
 }
 
 static bool find_path(struct credential *credential, enum credential_role role, struct error *error)

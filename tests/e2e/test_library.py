@@ -37,7 +37,7 @@ class LibraryTest(CallTest):
         return json.loads(done.out)
 
     def verifying(self):
-        return ["trust", "root.pem", "offline", "true", ".time", NOW, *(str(word).lstrip("-") for word in self.resources)]
+        return ["trust", "root.pem", "offline", "true", ".time", NOW, *(word.lstrip("-") for word in self.resources)]
 
     def signing(self, signer=BANK):
         return ["key", self.write("key", signer.key_pem()), "chain", self.write("chain", signer.chain()),
@@ -139,9 +139,18 @@ class VerifyTest(LibraryTest):
                                      text=call)["valid"])
         self.assertEqual(web.count("/chain"), 1)
 
+    def test_a_proxy_is_used(self):
+        web = self.enterContext(WebServer(self.folder, tls=False))
+        url = web.base + "/chain"
+        web.serve(url, BANK.chain(), CHAIN)
+        answer = self.ask("verify", *self.verifying(), "offline", "false", "allow-http", "true", "allow-host", HOST,
+                          "fetch-timeout", "60s", "proxy", web.base, text=identity(x5u=url))
+        self.assertEqual((answer["valid"], web.count(url)), (True, 1))
+
     def test_a_wrong_setting_is_never_ignored(self):
         self.assert_error("usage", 'needs the option "trust"', "verify")
-        for words, *pairs in [('did you mean "strict"', "strikt", "true", "strict", "true"), ("lists them", "zzzzz", "1"),
+        for words, *pairs in [('did you mean "strict"', "strikt", "true", "strict", "true"),
+                              ("lists them", "zzzzz", "1"),
                               ('not "yes"', "strict", "yes"), ("standard input", "crl", "-"),
                               ("not for a verifier", "chain", "root.pem"), ("max-age", "max-age", "soon"),
                               ("at most 1d", "list-timeout", "2d"), ("stir, shaken", "profile", "x"),
@@ -190,11 +199,22 @@ class SignTest(LibraryTest):
         self.assertIn("not a plain HTTPS", self.signed("base", *PARTIES, "x5u", "http://example.com/a")["warnings"][0])
 
     def test_a_password_is_never_asked_for(self):
-        locked = self.write("locked", BANK.key.private_bytes(
-            serialization.Encoding.PEM, serialization.PrivateFormat.PKCS8, serialization.BestAvailableEncryption(b"pw")))
+        encryption = serialization.BestAvailableEncryption(b"pw")
+        locked = self.write("locked", BANK.key.private_bytes(serialization.Encoding.PEM,
+                                                             serialization.PrivateFormat.PKCS8, encryption))
         for words, *pairs in ['option "password"'], ["password is wrong", "password", "no"]:
             self.assert_error("key-error", words, "sign:base", *self.signing(), "key", locked, *pairs, text="pw\n")
         self.assert_valid(self.signed("base", *PARTIES, "key", locked, "password", "pw")["identity"])
+
+    def test_a_key_in_a_token_takes_the_password_as_its_pin(self):
+        self.write("hsm.conf", f"directories.tokendir = {self.folder}\n")
+        self.environment["SOFTHSM2_CONF"] = str(self.folder / "hsm.conf")
+        self.run_tool("softhsm2-util", "--init-token", "--free", "--label", "sip", "--pin", "4711", "--so-pin", "0000")
+        self.run_tool("softhsm2-util", "--import", self.write("clear", BANK.key_pem()), "--token", "sip", "--label",
+                      "bank", "--id", "01", "--pin", "4711")
+        key = ["key", "pkcs11:token=sip;object=bank"]
+        self.assert_error("key-error", "needs a PIN", "sign:base", *self.signing(), *key)
+        self.assert_valid(self.signed("base", *PARTIES, *key, "password", "4711")["identity"])
 
     def test_refusals_have_the_reason(self):
         for reason, words, kind, *pairs in [
@@ -263,7 +283,8 @@ class BuiltFilesTest(ProgramTest):
         self.assertRegex(dynamic, r"SONAME.*\[libstirca\.so\.0\]")
         needed = set(re.findall(r"NEEDED.*\[lib([\w-]+)\.", dynamic)) - {"asan", "ubsan", "tsan", "m", "c"}
         self.assertEqual(needed, {"gnutls", "tasn1", "json-c", "unistring", "csv", "expat"})
-        self.assertEqual(set(re.findall(r" -l([\w-]+)", (SOURCES / "stirca.pc.in").read_text())) - {"stirca", "m"}, needed)
+        for_archive = set(re.findall(r" -l([\w-]+)", (SOURCES / "stirca.pc.in").read_text()))
+        self.assertEqual(for_archive - {"stirca", "m"}, needed)
 
     def test_it_calls_nothing_that_prints_exits_or_handles_signals(self):
         called = {name.split("@")[0].strip("_").removesuffix("_chk")
