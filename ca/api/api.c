@@ -13,14 +13,14 @@ static bool serve_health(void *context, struct http_request *request, struct err
 
 size_t api_list_routes(struct api *api, bool signs, bool verifies, struct http_route routes[API_MOST_ROUTES])
 {
+    enum http_pace pace = api->verifier.fetch_rcd ? HTTP_BLOCKING : HTTP_QUICK; /* a logo may be slow to digest */
     size_t count = 0;
 
     if (signs)
         routes[count++] = (struct http_route){HTTP_POST, "/stir/v1/signing", api_serve_signing, api, HTTP_QUICK};
     if (verifies) {
-        routes[count++] =
-            (struct http_route){HTTP_POST, "/stir/v1/verification", api_serve_verification, api, HTTP_QUICK};
-        routes[count++] = (struct http_route){HTTP_POST, "/stirca/v1/verify", api_serve_verdict, api, HTTP_QUICK};
+        routes[count++] = (struct http_route){HTTP_POST, "/stir/v1/verification", api_serve_verification, api, pace};
+        routes[count++] = (struct http_route){HTTP_POST, "/stirca/v1/verify", api_serve_verdict, api, pace};
     }
     routes[count++] = (struct http_route){HTTP_GET, "/health", serve_health, api, HTTP_QUICK};
     return count;

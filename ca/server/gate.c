@@ -2,6 +2,7 @@
 
 #include <linux/tcp.h>
 #include <netinet/in.h>
+#include <poll.h>
 #include <pthread.h>
 #include <search.h>
 #include <stdlib.h>
@@ -103,6 +104,18 @@ static void cut_off_if_late(struct gate *gate, struct visit *visit, int64_t now)
     }
 }
 
+/* libmicrohttpd's loop misses a hang-up that comes with the client's last bytes, until the socket stirs again. */
+static void point_out_hang_up(struct visit *visit)
+{
+    struct pollfd peer = {.fd = visit->descriptor, .events = POLLRDHUP};
+    int64_t stage = visit->deadline;
+
+    visit->sweeps_in_stage = stage == visit->swept_stage ? visit->sweeps_in_stage + 1 : 0;
+    visit->swept_stage = stage;
+    if (visit->sweeps_in_stage == 1 && poll(&peer, 1, 0) > 0)
+        shutdown(visit->descriptor, SHUT_RD);
+}
+
 static void *watch(void *context)
 {
     struct gate *gate = context;
@@ -110,8 +123,10 @@ static void *watch(void *context)
     pthread_mutex_lock(&gate->lock);
     while (!gate->is_closing) {
         int64_t now = server_clock();
-        for (struct visit *visit = LIST_FIRST(&gate->visits); visit != NULL; visit = LIST_NEXT(visit, link))
+        for (struct visit *visit = LIST_FIRST(&gate->visits); visit != NULL; visit = LIST_NEXT(visit, link)) {
             cut_off_if_late(gate, visit, now);
+            point_out_hang_up(visit);
+        }
         forget_clients(gate, now);
         server_wait(&gate->closing, &gate->lock, now + SWEEP_NANOSECONDS);
     }

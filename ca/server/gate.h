@@ -36,6 +36,8 @@ struct visit {
     _Atomic int64_t deadline;
     atomic_bool is_sending;
     uint64_t bytes_delivered;
+    int64_t swept_stage; /* known by its deadline */
+    uint64_t sweeps_in_stage;
 };
 
 enum visit_stage {

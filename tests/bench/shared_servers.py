@@ -28,6 +28,7 @@ class Sharing(SharingTest):
         for server in self.servers:
             for path in self.list_path, CRL_PATH:
                 self.assertEqual(server.ask("GET", path).status, 200)
+        time.sleep(0.02)
 
     def change_everything(self, number, numbers):
         issued = self.delegate("shop", "--tn", "12025550200")

@@ -94,7 +94,7 @@ class SigningTest(ApiTest):
             self.assert_fault(server.sign("13035550100"), 400, "SVC4005", "orig", "outside the scope")
             self.assertEqual(server.reload(), "stirca: reloaded")
 
-    def test_signing_does_not_wait_for_a_stalled_list(self):
+    def test_neither_signing_nor_a_reload_nor_the_stop_waits_for_a_stalled_list(self):
         web, server = self.start_with_changing_list()
         stalled = threading.Event()
         self.addCleanup(web.closing.set)
@@ -103,6 +103,21 @@ class SigningTest(ApiTest):
         self.assert_signed_with("linked", server.sign())
         self.assert_signed_with("block", server.sign("12025550101"))
         self.assert_fault(server.sign("13035550101"), 400, "SVC4005", "orig", "outside the scope")
+        self.assertEqual(server.reload(), "stirca: reloaded")
+        self.assert_signed_with("linked", server.sign("13035550100"))
+        self.stop(server.process, "api")
+
+    def test_it_starts_without_a_list_that_is_late_and_signs_once_that_arrives(self):
+        web = self.enterContext(WebServer(self.folder))
+        released = threading.Event()
+        self.addCleanup(released.set)
+        url = web.route("/list.der", lambda request: released.wait() and request.answer(tn_list([ORIG])))
+        self.add_credential("linked", tn_urls=[url])
+        server = self.start_api(*self.signing_flags(), *web.flags, "--list-timeout", "10m")
+        self.assertIn('"linked": a TN list on its path has not arrived yet', server.log())
+        self.assert_fault(server.sign(), 400, "SVC4005", "orig", "has not been fetched")
+        released.set()
+        wait_until(lambda: server.sign().status == 200)
 
     def test_a_vetted_brand_gets_its_pinned_digests(self):
         self.init_with_carrier()
@@ -303,6 +318,9 @@ class VerificationTest(ApiTest):
             finally:
                 released.set()
         self.assertEqual([call.result().json["verificationResponse"] for call in waiting], [PASSED] * 20)
+        self.assertEqual({name: count for name, count in server.metrics().items() if "verifications_total" in name},
+                         {'stirca_verifications_total{result="ok"}': 21})
+        self.assertNotIn("memory", server.log())
 
 
 class ReloadTest(ApiTest):

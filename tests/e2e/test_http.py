@@ -1,6 +1,8 @@
 """What both servers do alike: limits, time-outs, the log and the metrics."""
+import http.client
 import socket
 import time
+from urllib.parse import urlsplit
 
 from tests.support.pki import Certificate
 from tests.support.servers import BEARER, TOKEN, ServerTest, ask, is_closed, read_response, wait_until
@@ -81,6 +83,15 @@ class EitherServer:
         self.assertTrue(is_closed(silent) and is_closed(answered))
         self.assertEqual(server.metrics()["stirca_http_connections_timed_out_total"], 4)
 
+    def test_a_client_that_hangs_up_with_its_last_bytes_is_not_kept_for_the_time_out(self):
+        server = self.start("--idle-timeout", "1d")
+        for ending in b"\r\n", b"Content-Length: 9\r\n\r\nhalf":
+            connection = self.enterContext(server.socket())
+            connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_CORK, 1)
+            connection.sendall(b"GET /health HTTP/1.1\r\nHost: x\r\n" + ending)
+            connection.shutdown(socket.SHUT_WR)
+        wait_until(lambda: server.metrics()["stirca_http_connections"] == 1)
+
     def test_each_request_has_one_log_line_that_its_client_cannot_bend(self):
         server = self.start()
         server.ask("GET", "/health?secret=1", headers=BEARER)
@@ -118,6 +129,21 @@ class ServeTest(EitherServer, ServerTest):
     def start(self, *flags):
         self.init()
         return self.start_serve(*flags)
+
+    def test_a_client_that_reads_late_gets_every_answer_whole(self):
+        server = self.start("--no-request-log")
+        issued = self.issue("provider", "--spc", "123A")
+        request = f"GET {urlsplit(issued['x5u']).path} HTTP/1.1\r\nHost: x\r\n\r\n".encode()
+        with server.socket() as connection, connection.makefile("rb") as answers:
+            count = 5 * MIB // len(self.read("provider.pem"))  # more than the kernel holds
+            connection.sendall(request * count)
+            served = [None, 0]
+            while served[-1] != served[-2]:
+                served.append(server.metrics().get('stirca_http_requests_total{route="/certificates/",code="200"}'))
+            for _ in range(count):
+                self.assertEqual(answers.readline(), b"HTTP/1.1 200 OK\r\n")
+                length = int(http.client.parse_headers(answers)["Content-Length"])
+                self.assertEqual(answers.read(length), self.read("provider.pem"))
 
     def test_a_client_that_stops_reading_is_cut_off(self):
         server = self.start("--idle-timeout", "1s")

@@ -129,7 +129,6 @@ static bool read_verifier(const struct arguments *arguments, struct verifier *ve
 {
     verifier->freshness = DEFAULT_FRESHNESS_SECONDS;
     verifier->legacy = argument_given(arguments, &flag_legacy);
-    verifier->fetch_rcd = argument_given(arguments, &flag_fetch_rcd);
     verifier->prefer_from = argument_given(arguments, &flag_prefer_from);
     return argument_duration(arguments, &flag_max_age, &verifier->freshness, error) &&
            dialling_from_arguments(arguments, &verifier->dialling, error) &&
@@ -158,6 +157,7 @@ static void configure(const struct arguments *arguments, struct serving *serving
 
     daemon_init(daemon, arguments);
     serving->api = (struct api){.wallet = CURRENT_NONE, .tokens = CURRENT_NONE, .log = daemon->options.log_cause};
+    serving->api.verifier.fetch_rcd = argument_given(arguments, &flag_fetch_rcd);
     daemon->tls_files =
         (struct tls_files){chain, key != NULL ? key : chain, argument_value(arguments, &flag_client_ca)};
     daemon->duties =
