@@ -106,12 +106,25 @@ static struct ocsp_answer revoked_answer(const struct record *record, const stru
                                                                                               : CRL_REASON_UNSPECIFIED};
 }
 
+/* RFC 5280 section 4.1. Parsing the rest would be a fifth of the cost of a response. */
+static bool read_serial(const struct record *record, struct bytes *serial, struct error *error)
+{
+    struct bytes certificate;
+    struct bytes content;
+    struct bytes version;
+
+    return (der_unwrap(buffer_bytes(&record->der), DER_SEQUENCE, &certificate) &&
+            der_read(&certificate, DER_SEQUENCE, &content) &&
+            der_read_optional(&content, DER_CONSTRUCTED(0), &version) && der_read(&content, DER_INTEGER, serial)) ||
+           fail(error, REASON_STORE_ERROR, "the store's certificate %s is damaged", record->serial);
+}
+
 /* Comparing with the certificate's own bytes keeps another spelling of its serial from passing for it. */
 static bool judge(struct store *store, const struct certificate_id *question, const struct known_issuer *issuer,
                   const struct record *fallen_ca, struct ocsp_answer *answer, struct error *error)
 {
     struct record record = {0};
-    struct certificate certificate = {0};
+    struct bytes own_serial;
     char serial[SERIAL_TEXT_SIZE];
 
     *answer = (struct ocsp_answer){.status = OCSP_UNKNOWN};
@@ -121,14 +134,13 @@ static bool judge(struct store *store, const struct certificate_id *question, co
     bool ok = records_find(store, serial_format(question->serial, serial), &record, error) ||
               error->reason == REASON_NOT_FOUND;
     if (ok && record.issuer_id == issuer->row.id && record.der.size > 0) {
-        ok = certificate_parse(buffer_bytes(&record.der), &certificate, error);
-        if (ok && bytes_equal(certificate.serial, question->serial))
+        ok = read_serial(&record, &own_serial, error);
+        if (ok && bytes_equal(own_serial, question->serial))
             *answer = record.revoked_at != 0 || fallen_ca->id != 0 ? revoked_answer(&record, fallen_ca)
                                                                    : (struct ocsp_answer){.status = OCSP_GOOD};
     } else if (ok && record.issuer_id == issuer->row.id && record.revoked_at != 0) {
         *answer = revoked_answer(&record, fallen_ca);
     }
-    certificate_free(&certificate);
     record_free(&record);
     return ok;
 }

@@ -20,6 +20,7 @@ class Verifying(LoadTest):
     def start_secsipidx(self):
         port = self.reserve_port()
         (self.folder / "cache").mkdir()
+        self.environment["GOGC"] = "400"  # it is faster with this than with 100, the default, or with 1600
         return self.start_peer(["secsipidx", "-http-srv", f"127.0.0.1:{port}", "-cert-verify", DATES_AND_CA_FILE,
                                 "-ca-file", "root.pem", "-cache-dir", "cache", "-expire", MOST_AGE], port)
 

@@ -67,7 +67,7 @@ class LoadTest(ServerTest):
                 return probe.connect_ex(("127.0.0.1", port)) == 0
 
         log_path = self.folder / f"{Path(words[0]).name}-{port}.log"
-        process = subprocess.Popen(map(str, words), cwd=self.folder, stdin=subprocess.DEVNULL,
+        process = subprocess.Popen(map(str, words), cwd=self.folder, env=self.environment, stdin=subprocess.DEVNULL,
                                    stdout=self.enterContext(open(log_path, "ab")), stderr=subprocess.STDOUT)
         self.addCleanup(process.wait)
         self.addCleanup(process.terminate)
