@@ -1,6 +1,5 @@
 #include "policy/bundle.h"
 
-#include <errno.h>
 #include <string.h>
 
 #include "tnlist/base/charset.h"
@@ -9,7 +8,6 @@
 #include "tnlist/base/limits.h"
 #include "tnlist/base/pem.h"
 
-#define BEGIN "-----BEGIN "
 #define READ_SIZE (64 * KIB)
 
 static void close_file(struct bundle *bundle)
@@ -17,11 +15,6 @@ static void close_file(struct bundle *bundle)
     if (bundle->file != NULL && bundle->file != stdin)
         fclose(bundle->file);
     bundle->file = NULL;
-}
-
-static bool fail_read(struct error *error)
-{
-    return fail(error, REASON_FILE_ERROR, "it cannot be read: %s", strerror(errno));
 }
 
 /* At least doubles what is unread, so that looking through it again each time stays linear. */
@@ -45,15 +38,10 @@ static bool read_more(struct bundle *bundle, size_t limit, struct error *error)
     buffer_truncate(&bundle->window, bundle->window.size - wanted + got);
     bundle->rest = buffer_bytes(&bundle->window);
     if (ferror(bundle->file))
-        return fail_read(error);
+        return fail_file(error, "read", "it");
     if (got < wanted)
         close_file(bundle);
     return true;
-}
-
-static bool has_block(struct bytes text)
-{
-    return bytes_find(text, BEGIN) < text.size;
 }
 
 /* For what cannot be streamed: UTF-16, bare base64, or a first block that comes after much else. */
@@ -68,7 +56,7 @@ static bool read_whole(struct bundle *bundle, struct error *error)
         buffer_append(&text, bundle->rest);
     buffer_truncate(&bundle->window, 0);
     ok = ok && buffer_check(&text, error) && charset_normalize(&text, error);
-    bundle->is_pem = has_block(buffer_bytes(&text));
+    bundle->is_pem = bytes_contain(buffer_bytes(&text), PEM_BEGIN);
     if (bundle->is_pem)
         buffer_append(&bundle->window, buffer_bytes(&text));
     else
@@ -82,7 +70,7 @@ static bool choose_format(struct bundle *bundle, struct error *error)
 {
     if (object_kind_of_der(bundle->rest) != OBJECT_UNKNOWN)
         return true;
-    bundle->is_pem = has_block(bundle->rest);
+    bundle->is_pem = bytes_contain(bundle->rest, PEM_BEGIN);
     return bundle->is_pem || read_whole(bundle, error);
 }
 
@@ -96,7 +84,7 @@ bool bundle_open(struct bundle *bundle, const char *path, struct error *error)
     *bundle = empty_bundle();
     bundle->file = strcmp(path, "-") == 0 ? stdin : fopen(path, "re");
     if (bundle->file == NULL)
-        return fail_read(error);
+        return fail_file(error, "read", "it");
     setbuf(bundle->file, NULL);
     return read_more(bundle, READ_SIZE, error) && choose_format(bundle, error);
 }
@@ -143,13 +131,13 @@ static bool decode_block(struct bundle *bundle, const struct pem_block *block, s
 /* Moves to the next BEGIN line, if there is one. */
 static bool seek_block(struct bundle *bundle, struct error *error)
 {
-    while (!has_block(bundle->rest) && bundle->file != NULL) {
-        size_t kept = bundle->rest.size < strlen(BEGIN) ? bundle->rest.size : strlen(BEGIN);
+    while (!bytes_contain(bundle->rest, PEM_BEGIN) && bundle->file != NULL) {
+        size_t kept = bundle->rest.size < strlen(PEM_BEGIN) ? bundle->rest.size : strlen(PEM_BEGIN);
         bundle->rest = bytes_skip(bundle->rest, bundle->rest.size - kept);
         if (!read_more(bundle, LIMIT_CRL_SIZE, error))
             return false;
     }
-    bundle->rest = bytes_skip(bundle->rest, bytes_find(bundle->rest, BEGIN));
+    bundle->rest = bytes_skip(bundle->rest, bytes_find(bundle->rest, PEM_BEGIN));
     return true;
 }
 
@@ -160,7 +148,7 @@ static bool next_pem(struct bundle *bundle, struct bundle_item *item, bool *foun
     if (!seek_block(bundle, error))
         return false;
     while (!pem_next(&bundle->rest, &block, found, error)) {
-        size_t size = 1 + bytes_find(bytes_skip(bundle->rest, 1), BEGIN);
+        size_t size = 1 + bytes_find(bytes_skip(bundle->rest, 1), PEM_BEGIN);
         if (size < bundle->rest.size || bundle->file == NULL) {
             *item = (struct bundle_item){object_kind_of_label(block.label), bytes_take(bundle->rest, size),
                                          .defect = "its PEM block has no END line; was it cut short?"};

@@ -80,7 +80,6 @@ static bool enforce_values(const struct constraints *constraints, const struct p
                            struct json_object *claim, struct error *error)
 {
     const struct strings *values = &permitted->values;
-    struct buffer canonical = {0};
     char actual[EXCERPT_SIZE];
     char first[EXCERPT_SIZE];
     size_t index;
@@ -91,15 +90,11 @@ static bool enforce_values(const struct constraints *constraints, const struct p
         return false;
     if (index < values->count)
         return true;
-    json_write_value(&canonical, NULL, claim);
-    text_excerpt(buffer_bytes(&canonical), actual, sizeof actual);
-
-    bool is_written = buffer_check(&canonical, error);
-    buffer_free(&canonical);
-    return is_written && fail(error, REASON_CONSTRAINT_VIOLATED,
-                              "the claim \"%.64s\" is %s, but the certificate permits only %s%s (%s)", permitted->claim,
-                              actual, text_excerpt(bytes_of(values->items[0]), first, sizeof first),
-                              values->count > 1 ? " and its other listed values" : "", citation(constraints));
+    return json_excerpt(claim, actual, sizeof actual, error) &&
+           fail(error, REASON_CONSTRAINT_VIOLATED,
+                "the claim \"%.64s\" is %s, but the certificate permits only %s%s (%s)", permitted->claim, actual,
+                text_excerpt(bytes_of(values->items[0]), first, sizeof first),
+                values->count > 1 ? " and its other listed values" : "", citation(constraints));
 }
 
 bool constraints_enforce(const struct constraints *constraints, struct json_object *claims, struct strings *warnings,

@@ -2,10 +2,6 @@
 
 #include "tnlist/base/der.h"
 
-enum {
-    LONG_LENGTH = 0x80
-};
-
 static const struct {
     const char *name;
     const char *phrase;
@@ -21,14 +17,6 @@ static const struct {
     [OBJECT_PRIVATE_KEY] = {"private_key", "a private key", "PRIVATE KEY"},
     [OBJECT_CURVE] = {"curve", "the name of a curve", "EC PARAMETERS"},
 };
-
-/* What follows the tag and length of the first element, whether or not the length is right. */
-static struct bytes inside(struct bytes der)
-{
-    if (der.size < 2)
-        return (struct bytes){0};
-    return bytes_skip(der, der.data[1] > LONG_LENGTH ? 2U + der.data[1] - LONG_LENGTH : 2);
-}
 
 static struct bytes after(struct bytes der)
 {
@@ -51,7 +39,7 @@ static enum object_kind kind_of_signed(struct bytes fields)
         return next_is_time(after(after(fields))) ? OBJECT_CRL : OBJECT_UNKNOWN;
     if (!der_next_is(fields, DER_INTEGER))
         return OBJECT_UNKNOWN;
-    if (!der_next_is(inside(after(fields)), DER_OID))
+    if (!der_next_is(der_skip_header(after(fields)), DER_OID))
         return OBJECT_REQUEST;
     return next_is_time(after(after(after(fields)))) ? OBJECT_CRL : OBJECT_CERTIFICATE;
 }
@@ -59,28 +47,28 @@ static enum object_kind kind_of_signed(struct bytes fields)
 /* Both begin with [0], [1] or [2]. A TN list has a string there or a range; constraints have a list. */
 static enum object_kind kind_of_tagged(struct bytes fields)
 {
-    struct bytes value = inside(fields);
-    bool is_range = der_next_is(fields, DER_CONSTRUCTED(1)) && !der_next_is(inside(value), DER_SEQUENCE);
+    struct bytes value = der_skip_header(fields);
+    bool is_range = der_next_is(fields, DER_CONSTRUCTED(1)) && !der_next_is(der_skip_header(value), DER_SEQUENCE);
 
     return der_next_is(value, DER_SEQUENCE) && !is_range ? OBJECT_CONSTRAINTS : OBJECT_TN_LIST;
 }
 
 enum object_kind object_kind_of_der(struct bytes der)
 {
-    struct bytes fields = inside(der);
+    struct bytes fields = der_skip_header(der);
     struct bytes entries;
 
     if (!der_next_is(der, DER_SEQUENCE))
         return OBJECT_UNKNOWN;
     if (der_next_is(fields, DER_INTEGER)) /* PKCS#8, SEC 1, PKCS#1 and PKCS#12 begin with a small version */
         return fields.size > 2 && fields.data[1] == 1 && fields.data[2] <= 3 ? OBJECT_PRIVATE_KEY : OBJECT_UNKNOWN;
-    if (der_next_is(fields, DER_SEQUENCE) && der_next_is(inside(fields), DER_OID)) {
+    if (der_next_is(fields, DER_SEQUENCE) && der_next_is(der_skip_header(fields), DER_OID)) {
         if (der_next_is(after(fields), DER_OCTET_STRING))
             return OBJECT_PRIVATE_KEY;
         return der_next_is(after(fields), DER_BIT_STRING) ? OBJECT_PUBLIC_KEY : OBJECT_UNKNOWN;
     }
     if (der_next_is(fields, DER_SEQUENCE))
-        return kind_of_signed(inside(fields));
+        return kind_of_signed(der_skip_header(fields));
     if (fields.size > 0 && fields.data[0] >= DER_CONSTRUCTED(0) && fields.data[0] <= DER_CONSTRUCTED(2))
         return kind_of_tagged(fields);
 
@@ -94,11 +82,9 @@ enum object_kind object_kind_of_der(struct bytes der)
 
 enum object_kind object_kind_of_label(struct bytes label)
 {
-    for (size_t kind = 0; kind < COUNT_OF(kinds); kind++) {
-        struct bytes end = bytes_of(kinds[kind].label_end);
-        if (end.size > 0 && label.size >= end.size && bytes_equal(bytes_skip(label, label.size - end.size), end))
+    for (size_t kind = 0; kind < COUNT_OF(kinds); kind++)
+        if (kinds[kind].label_end != NULL && bytes_end_with(label, kinds[kind].label_end))
             return (enum object_kind)kind;
-    }
     return OBJECT_UNKNOWN;
 }
 

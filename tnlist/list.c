@@ -9,7 +9,7 @@ enum {
 
 bool spc_check(struct bytes spc, struct error *error)
 {
-    if (spc.size == 0 || spc.size > LIMIT_SPC_LENGTH || !text_is_graphic(spc) || bytes_find(spc, ",") < spc.size)
+    if (spc.size == 0 || spc.size > LIMIT_SPC_LENGTH || !text_is_graphic(spc) || bytes_contain(spc, ","))
         return fail(error, REASON_INPUT_INVALID,
                     "\"%.*s\" is not a service provider code: write one code, of 1 to %d ASCII characters without "
                     "spaces or commas, such as 123A (RFC 8226 section 9)",
@@ -77,7 +77,7 @@ void tn_list_describe(const struct tn_list *list, struct buffer *out)
     char numbers[TN_SET_TEXT_SIZE];
 
     for (size_t i = 0; i < list->spcs.count && i < DESCRIBED_SPCS; i++)
-        buffer_printf(out, "%sspc:%s", i > 0 ? ", " : "", list->spcs.items[i]);
+        buffer_printf(out, "%s" SPC_PREFIX "%s", i > 0 ? ", " : "", list->spcs.items[i]);
     if (list->spcs.count > DESCRIBED_SPCS)
         buffer_printf(out, " and %zu more", list->spcs.count - DESCRIBED_SPCS);
     if (list->numbers.count > 0)

@@ -10,7 +10,7 @@ static bool decode_part(const char *name, struct bytes text, struct buffer *out,
 
     return buffer_check(out, error) &&
            (decoded || fail(error, REASON_INPUT_INVALID, "the %s is not base64url%s (RFC 7515 section 2)", name,
-                            bytes_find(text, "=") < text.size ? ", which has no \"=\" padding" : ""));
+                            bytes_contain(text, "=") ? ", which has no \"=\" padding" : ""));
 }
 
 static bool parse_object(const char *name, struct bytes text, struct json_object **object, struct error *error)
@@ -63,11 +63,11 @@ bool jws_read_claims(const struct jws *jws, struct json_object **claims, struct 
 bool jws_read_x5c(const struct jws *jws, struct buffer *der, struct error *error)
 {
     struct json_object *x5c = json_member(jws->header, "x5c", json_type_array);
-    size_t count = x5c != NULL ? json_object_array_length(x5c) : 0;
+    size_t count = json_length(x5c);
     bool decoded = count > 0;
 
     for (size_t i = 0; decoded && i < count; i++) {
-        struct bytes text = json_bytes(json_object_array_get_idx(x5c, i));
+        struct bytes text = json_bytes(json_item(x5c, i));
         decoded = text.size > 0 && base64_decode(der, text, BASE64_PADDED);
     }
     return buffer_check(der, error) &&

@@ -10,8 +10,6 @@
 #include "policy/rcd/claims.h"
 #include "tnlist/base/text.h"
 
-#define LEGACY_HINT "; --legacy accepts this form of an early draft"
-
 static bool check_names(struct json_object *json, struct error *error)
 {
     struct json_object_iterator end = json_object_iter_end(json);

@@ -56,8 +56,8 @@ static bool is_r_value(struct bytes text)
     struct bytes priority = text;
     struct bytes namespace = bytes_split(&priority, '.');
 
-    return text_is_graphic(text) && namespace.size > 0 && priority.size > 0 &&
-           bytes_find(priority, ".") == priority.size && bytes_find(text, ",") == text.size;
+    return text_is_graphic(text) && namespace.size > 0 && priority.size > 0 && !bytes_contain(priority, ".") &&
+           !bytes_contain(text, ",");
 }
 
 static bool check_rph(struct json_object *json, struct error *error)

@@ -88,7 +88,7 @@ static void make_international(struct buffer *number, struct bytes text, const s
     struct error unexplained;
     const char *prefix;
 
-    if (dialling == NULL || dialling->country_code == NULL || bytes_find(text, "+") < text.size ||
+    if (dialling == NULL || dialling->country_code == NULL || bytes_contain(text, "+") ||
         !dialling_resolve(dialling, &digits, &prefix, &unexplained))
         return;
     buffer_append_text(&whole, prefix);
@@ -143,12 +143,12 @@ static struct bytes without_port(struct bytes host)
 /* Section 8.5: no password, port, parameters or headers, and all in lower case. */
 static bool append_sip(struct buffer *out, struct bytes scheme, struct bytes rest, const struct dialling *dialling)
 {
-    struct bytes user = bytes_find(rest, "@") < rest.size ? bytes_split(&rest, '@') : (struct bytes){0};
+    struct bytes user = bytes_contain(rest, "@") ? bytes_split(&rest, '@') : (struct bytes){0};
     struct bytes parameters = bytes_split(&rest, '?');
     struct bytes host = without_port(bytes_split(&parameters, ';'));
 
     user = bytes_split(&user, ':');
-    if (host.size == 0 || bytes_find(host, "@") < host.size)
+    if (host.size == 0 || bytes_contain(host, "@"))
         return false;
     if (append_subscriber(out, user, bytes_is_any_case(find_parameter(parameters, "user"), "phone"), dialling))
         return true;
@@ -210,7 +210,7 @@ bool party_from_text(struct bytes text, const struct dialling *dialling, char **
     struct buffer canonical = {0};
 
     text = bytes_trim(text);
-    if (bytes_find(text, ":") < text.size)
+    if (bytes_contain(text, ":"))
         return party_from_uri(text, dialling, party, error);
 
     bool parsed = append_digits(&canonical, text);

@@ -2,7 +2,6 @@
 
 #include "policy/json/value.h"
 #include "policy/json/write.h"
-#include "tnlist/base/encoding.h"
 #include "tnlist/base/limits.h"
 
 const char *const passport_type_names[] = {
@@ -46,7 +45,7 @@ static bool check_typ(const struct json_object *header, bool legacy, struct erro
     if (typ.data == NULL)
         return fail(error, REASON_HEADER_INVALID, "the header has no \"typ\" string (RFC 8225 section 4.1)");
     return fail(error, REASON_HEADER_INVALID, "\"typ\" is \"%.64s\", not \"passport\" (RFC 8225 section 4.1)%s",
-                (const char *)typ.data, is_draft ? "; --legacy accepts this form of an early draft" : "");
+                (const char *)typ.data, is_draft ? LEGACY_HINT : "");
 }
 
 static bool check_optional_text(const struct json_object *header, const char *key, struct error *error)
@@ -68,17 +67,10 @@ bool passport_check_header(const struct passport *passport, bool legacy, enum pa
 
 static void write_x5c(struct buffer *json, const struct chain *chain)
 {
-    struct buffer text = {0};
-
     json_begin_array(json, "x5c");
-    for (size_t i = 0; i < chain->count; i++) {
-        buffer_truncate(&text, 0);
-        base64_encode(&text, chain->items[i].der, BASE64_PADDED);
-        json_write_bytes(json, NULL, buffer_bytes(&text));
-    }
+    for (size_t i = 0; i < chain->count; i++)
+        json_write_base64(json, NULL, chain->items[i].der, BASE64_PADDED);
     json_end_array(json);
-    json->failed |= text.failed;
-    buffer_free(&text);
 }
 
 void passport_write_header(struct buffer *json, enum passport_type type, const char *x5u, const struct chain *x5c)

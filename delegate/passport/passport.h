@@ -4,6 +4,8 @@
 #include "delegate/jws/jws.h"
 #include "policy/x509/chain.h"
 
+#define LEGACY_HINT "; --legacy accepts this form of an early draft"
+
 enum passport_type {
     PASSPORT_BASE,
     PASSPORT_SHAKEN, /* RFC 8588 */

@@ -27,7 +27,7 @@ static bool starts_as_token(struct bytes text)
     struct bytes payload = first;
     struct bytes header = bytes_split(&payload, '.');
     return bytes_start_with(first, "..") ||
-           (header.size < first.size && bytes_find(first, ":") == first.size &&
+           (header.size < first.size && !bytes_contain(first, ":") &&
             (starts_as_object(header) || (text_is_graphic(header) && bytes_start_with(payload, "eyJ"))));
 }
 
@@ -37,7 +37,7 @@ static bool has_identity_field(struct bytes text)
 
     while (text.size > 0) {
         struct bytes line = sip_take_line(&text);
-        if (bytes_find(line, ":") < line.size && sip_next_field(&line, "Identity", &value))
+        if (bytes_contain(line, ":") && sip_next_field(&line, "Identity", &value))
             return true;
     }
     return false;
@@ -47,7 +47,7 @@ enum call_form call_recognize(struct bytes text)
 {
     text = bytes_trim(text);
     if (starts_as_token(text))
-        return bytes_find(text, ";") < text.size ? CALL_IDENTITY_VALUE : CALL_TOKEN;
+        return bytes_contain(text, ";") ? CALL_IDENTITY_VALUE : CALL_TOKEN;
     if (sip_find_start(text).size > 0)
         return CALL_SIP_REQUEST;
     return has_identity_field(text) ? CALL_IDENTITY_HEADERS : CALL_UNKNOWN;

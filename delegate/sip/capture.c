@@ -6,7 +6,7 @@
 /* ngrep shows each CR as a dot. */
 static struct bytes without_dot(struct bytes line)
 {
-    return line.size > 0 && line.data[line.size - 1] == '.' ? bytes_take(line, line.size - 1) : line;
+    return bytes_end_with(line, ".") ? bytes_take(line, line.size - 1) : line;
 }
 
 /* The line from "INVITE" on, if that is a request line; else empty. */

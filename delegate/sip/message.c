@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "delegate/sip/syntax.h"
+#include "policy/uri.h"
 #include "tnlist/base/encoding.h"
 #include "tnlist/base/limits.h"
 #include "tnlist/base/text.h"
@@ -33,7 +34,7 @@ static struct bytes request_uri_of(struct bytes line)
 
     rest = bytes_trim(rest);
     struct bytes uri = bytes_split(&rest, ' ');
-    bool is_request = bytes_is_any_case(bytes_trim(rest), SIP_VERSION) && bytes_find(method, ":") == method.size;
+    bool is_request = bytes_is_any_case(bytes_trim(rest), SIP_VERSION) && !bytes_contain(method, ":");
     return is_request ? uri : (struct bytes){0};
 }
 
@@ -64,7 +65,7 @@ static bool is_field(struct bytes line)
     size_t colon = bytes_find(line, ":");
     struct bytes name = bytes_trim(bytes_take(line, colon));
 
-    return colon < line.size && name.size > 0 && text_is_graphic(name) && bytes_find(name, "=") == name.size;
+    return colon < line.size && name.size > 0 && text_is_graphic(name) && !bytes_contain(name, "=");
 }
 
 /* Reads up to the first blank line. A line indented further than the first field continues the one before it. */
@@ -264,16 +265,8 @@ static bool search_parts(const struct sip_message *message, struct bytes id, siz
 bool sip_read_part(const struct sip_message *message, struct bytes url, struct buffer *content, struct error *error)
 {
     struct buffer id = {0};
-    struct bytes rest = bytes_skip(url, strlen("cid:"));
-    bool decoded = true;
+    bool decoded = uri_unescape(&id, bytes_skip(url, strlen("cid:")));
     bool found = false;
-
-    buffer_append(&id, bytes_split(&rest, '%'));
-    while (decoded && rest.size > 0) {
-        decoded = hex_decode(&id, bytes_take(rest, 2));
-        buffer_append(&id, bytes_skip(bytes_split(&rest, '%'), 2));
-    }
-
     bool ok = buffer_check(&id, error) &&
               (!decoded || search_parts(message, buffer_bytes(&id), 0, content, &found, error)) &&
               (found || fail(error, REASON_NOT_FOUND, "no part of a SIP body here has that Content-ID (RFC 2392)")) &&

@@ -281,9 +281,7 @@ static void add_advice(struct bytes read, struct bytes rest, struct error *error
     };
     const char *advice = NULL;
 
-    read = bytes_trim(read);
-    if (read.size > 0 && read.data[read.size - 1] == ',' &&
-        (bytes_start_with(rest, "}") || bytes_start_with(rest, "]")))
+    if (bytes_end_with(bytes_trim(read), ",") && (bytes_start_with(rest, "}") || bytes_start_with(rest, "]")))
         advice = "remove the last comma";
     for (size_t i = 0; i < COUNT_OF(mistakes); i++)
         if (bytes_start_with(rest, mistakes[i].start))

@@ -11,7 +11,7 @@
 
 /*
  * Reads one value, which the caller releases with json_object_put; `null` is NULL. Refuses repeated keys, invalid
- * UTF-8, unpaired surrogates, a NUL in a key, integers beyond 64 bits and nesting past the limit, with the position.
+ * UTF-8, unpaired surrogates, a NUL in a key, integers from 2^63 in size and nesting past the limit, with the position.
  */
 MUST_CHECK bool json_parse(struct bytes text, struct json_object **value, struct error *error);
 

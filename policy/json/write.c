@@ -7,7 +7,6 @@
 #include <unistr.h>
 
 #include "policy/json/value.h"
-#include "tnlist/base/encoding.h"
 #include "tnlist/base/text.h"
 #include "tnlist/base/timestamp.h"
 
@@ -129,6 +128,13 @@ void json_write_hex(struct buffer *out, const char *key, struct bytes bytes)
     buffer_append_byte(out, '"');
 }
 
+void json_write_base64(struct buffer *out, const char *key, struct bytes bytes, enum base64_form form)
+{
+    write_literal(out, key, "\"");
+    base64_encode(out, bytes, form);
+    buffer_append_byte(out, '"');
+}
+
 void json_write_integer(struct buffer *out, const char *key, int64_t value)
 {
     begin_value(out, key);
@@ -230,6 +236,18 @@ void json_write_value(struct buffer *out, const char *key, struct json_object *v
         json_end_object(out);
         break;
     }
+}
+
+bool json_excerpt(struct json_object *value, char *out, size_t size, struct error *error)
+{
+    struct buffer json = {0};
+
+    json_write_value(&json, NULL, value);
+    text_excerpt(buffer_bytes(&json), out, size);
+
+    bool ok = buffer_check(&json, error);
+    buffer_free(&json);
+    return ok;
 }
 
 /* How many bytes from the start are ASCII below DEL. That is usually all, so it looks at eight at a time. */

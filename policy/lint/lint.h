@@ -23,8 +23,7 @@ extern const char *const lint_profile_names[];
 
 const char *lint_severity_name(enum lint_severity severity);
 
-/* A certificate as a subject, without ancestors. It costs a signature check if the certificate names itself as issuer.
- */
+/* A certificate as a subject, without ancestors. One that names itself as issuer costs a signature check. */
 MUST_CHECK bool lint_subject_of_certificate(const struct certificate *certificate, struct lint_subject *subject,
                                             struct error *error);
 

@@ -113,8 +113,8 @@ static bool warn_of_unseen(struct json_object *rcd, struct strings *warnings, st
     } unseen[] = {
         {!text_is_inert(name), "changes the direction of writing"},
         {bytes_trim(name).size < name.size, "begins or ends with a space"},
-        {bytes_find(name, "\u00a0") < name.size, "has a no-break space"},
-        {bytes_find(name, "\u200b") < name.size || bytes_find(name, "\ufeff") < name.size, "has a space of no width"},
+        {bytes_contain(name, "\u00a0"), "has a no-break space"},
+        {bytes_contain(name, "\u200b") || bytes_contain(name, "\ufeff"), "has a space of no width"},
         {!is_composed(name), "has an accent as a character of its own (it is not in Unicode's form NFC)"},
     };
     bool ok = true;
@@ -143,7 +143,7 @@ static bool blame_brand(struct error *error)
     return false;
 }
 
-bool brand_check(struct json_object *rcd, struct strings *warnings, struct error *error)
+static bool check_brand(struct json_object *rcd, struct strings *warnings, struct error *error)
 {
     return (check_keys(rcd, error) && rcd_check(rcd, error) && check_data_icon(rcd, error) && check_size(rcd, error) &&
             warn_of_unseen(rcd, warnings, error) &&
@@ -254,7 +254,7 @@ bool brand_vet(struct json_object *rcd, const struct rcd_source *source, enum rc
                struct brand *brand, struct strings *warnings, struct error *error)
 {
     struct vetting vetting = {source, algorithm, brand, .rcdi = json_object_new_object(), .warnings = warnings};
-    bool ok = brand_check(rcd, warnings, error) && rcd_find_links(rcd, &vetting.links, error) &&
+    bool ok = check_brand(rcd, warnings, error) && rcd_find_links(rcd, &vetting.links, error) &&
               digest_inline_keys(&vetting, rcd, error);
 
     /* A linked jCard adds its own links to the list. */
@@ -271,7 +271,7 @@ bool brand_for_signing(struct json_object *rcd, const struct constraints *constr
                        enum rcd_algorithm algorithm, struct brand *brand, struct strings *warnings, struct error *error)
 {
     struct json_object *rcdi = NULL;
-    bool ok = brand_check(rcd, warnings, error) && rcdi_choose_pinned(rcd, constraints, source, &rcdi, error) &&
+    bool ok = check_brand(rcd, warnings, error) && rcdi_choose_pinned(rcd, constraints, source, &rcdi, error) &&
               (rcdi != NULL ? write_claims(brand, rcd, rcdi, error)
                             : brand_vet(rcd, source, algorithm, brand, warnings, error));
 

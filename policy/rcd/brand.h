@@ -17,12 +17,10 @@ struct brand {
     size_t content_count;
 };
 
-/* RFC 9795 section 5 and more: no unknown key, and no link that cannot be pinned. Fails with REASON_RCD_INVALID. */
-MUST_CHECK bool brand_check(struct json_object *rcd, struct strings *warnings, struct error *error);
-
 /*
- * Checks the brand, gets its linked content, and digests each key and each HTTPS link. A failure of the source keeps
- * its reason. The caller frees the brand even on failure.
+ * Checks the brand, gets its linked content, and digests each key and each HTTPS link. Beyond RFC 9795 section 5, it
+ * may have no unknown key and no link that cannot be pinned: REASON_RCD_INVALID. A failure of the source keeps its
+ * reason. The caller frees the brand even on failure.
  */
 MUST_CHECK bool brand_vet(struct json_object *rcd, const struct rcd_source *source, enum rcd_algorithm algorithm,
                           struct brand *brand, struct strings *warnings, struct error *error);

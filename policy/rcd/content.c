@@ -7,7 +7,6 @@
 #include "policy/json/write.h"
 #include "policy/rcd/jcard.h"
 #include "policy/uri.h"
-#include "tnlist/base/text.h"
 
 enum {
     EXCERPT_SIZE = 200
@@ -80,13 +79,10 @@ bool rcdi_matches_inline(struct json_object *rcdi, const char *pointer, struct j
 
 static bool fail_mismatch(const char *pointer, struct json_object *value, struct error *error)
 {
-    struct buffer json = {0};
     char excerpt[EXCERPT_SIZE];
 
-    json_write_value(&json, NULL, value);
-    text_excerpt(buffer_bytes(&json), excerpt, sizeof excerpt);
-    buffer_free(&json);
-    return fail(error, REASON_RCDI_MISMATCH,
+    return json_excerpt(value, excerpt, sizeof excerpt, error) &&
+           fail(error, REASON_RCDI_MISMATCH,
                 "%.100s of \"rcd\" is %s, which does not have the digest that \"rcdi\" gives (RFC 9795 section 8.2)",
                 pointer, excerpt);
 }

@@ -186,9 +186,6 @@ const char *name_brief(const struct name *name, char out[NAME_TEXT_SIZE])
 
 void name_write_attribute(struct buffer *out, const char *oid, const char *value)
 {
-    if (value == NULL)
-        return;
-
     const struct attribute_type *type = type_of(oid);
     size_t set = der_open(out, DER_SET);
     size_t pair = der_open(out, DER_SEQUENCE);
@@ -208,8 +205,9 @@ static bool write_spelled_attribute(struct bytes spelling, struct buffer *der, s
             continue;
 
         char *text = bytes_to_string(bytes_trim(value));
+        if (text == NULL)
+            return fail_memory(error);
         name_write_attribute(der, types[i].oid, text);
-        der->failed |= text == NULL;
         free(text);
         return true;
     }

@@ -26,7 +26,7 @@ void name_format(const struct name *name, struct buffer *out);
 /* For a message: the common name, or else the whole name, safe to print. Returns `out`. */
 const char *name_brief(const struct name *name, char out[NAME_TEXT_SIZE]);
 
-/* Appends one attribute as its own RDN, in the string type that RFC 5280 gives it. Nothing for a NULL value. */
+/* Appends one attribute as its own RDN, in the string type that RFC 5280 gives it. */
 void name_write_attribute(struct buffer *out, const char *oid, const char *value);
 
 /* Appends the Name that "C=US, O=Example, CN=Example" spells, in that order. A backslash escapes a comma. */

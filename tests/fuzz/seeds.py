@@ -127,7 +127,8 @@ class Seeds:
                                                  + b"-----END CERTIFICATE-----")
         for name, digest in ("plain", hashes.SHA1()), ("limited", hashes.SHA256()):
             request = ocsp.OCSPRequestBuilder().add_certificate(self.certificate(name), carrier, digest)
-            self.add("ocsp", name, request.add_extension(x509.OCSPNonce(b"n" * 16), False).build().public_bytes(acme.DER))
+            request = request.add_extension(x509.OCSPNonce(b"n" * 16), False)
+            self.add("ocsp", name, request.build().public_bytes(acme.DER))
         mixed = self.stirca("tnlist", "encode", "--spc", "123A", "--tn", "*67#", "--tn", "12025550120..12025550199",
                             "--tn", "999", "--tn", "0000..9999", "--out", "-")
         self.add("tn_list", "mixed", mixed)
@@ -160,7 +161,7 @@ class Seeds:
             self.add("json", f"{name}-claims", calls.decode(tokens[name])[1], self.read("card.json"))
         self.add("json", "brand", self.read("brand.json"), "/jcd/1/2/3")
         self.add("json", "linked", self.read(linked), self.read("card.json"))
-        self.add("json", "values", '[-0.5e+10, 9223372036854775807, -1, null, true, {"a~/b": "\\u0000\\n"}]', "/5/a~0~1b")
+        self.add("json", "values", '[-0.5e+10, 9223372036854775807, null, true, {"a~/b": "\\u0000\\n"}]', "/5/a~0~1b")
         for name, oid in ("branded", pki.CLAIM_CONSTRAINTS), ("limited", pki.ENHANCED_CLAIM_CONSTRAINTS):
             (value,) = [extension.value.value for extension in self.certificate(name).extensions
                         if extension.oid.dotted_string in (oid, pki.ENHANCED_CLAIM_CONSTRAINTS)]

@@ -61,15 +61,24 @@ bool bytes_is(struct bytes bytes, const char *text)
     return bytes_equal(bytes, bytes_of(text));
 }
 
-/* ASCII only, so that an embedding program's locale changes nothing. */
 static uint8_t lower(uint8_t byte)
 {
     return byte >= 'A' && byte <= 'Z' ? (uint8_t)(byte - 'A' + 'a') : byte;
 }
 
+bool bytes_equal_any_case(struct bytes left, struct bytes right)
+{
+    if (left.size != right.size)
+        return false;
+    for (size_t i = 0; i < left.size; i++)
+        if (lower(left.data[i]) != lower(right.data[i]))
+            return false;
+    return true;
+}
+
 bool bytes_is_any_case(struct bytes bytes, const char *text)
 {
-    return bytes.size == strlen(text) && bytes_start_with_any_case(bytes, text);
+    return bytes_equal_any_case(bytes, bytes_of(text));
 }
 
 bool bytes_start_with(struct bytes bytes, const char *prefix)
@@ -83,6 +92,16 @@ bool bytes_start_with_any_case(struct bytes bytes, const char *prefix)
         if (i == bytes.size || lower(bytes.data[i]) != lower((uint8_t)prefix[i]))
             return false;
     return true;
+}
+
+bool bytes_end_with(struct bytes bytes, const char *suffix)
+{
+    return bytes.size >= strlen(suffix) && bytes_is(bytes_skip(bytes, bytes.size - strlen(suffix)), suffix);
+}
+
+bool bytes_contain(struct bytes bytes, const char *text)
+{
+    return bytes_find(bytes, text) < bytes.size;
 }
 
 size_t bytes_find(struct bytes bytes, const char *text)

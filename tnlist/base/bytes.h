@@ -28,10 +28,13 @@ struct bytes bytes_split(struct bytes *rest, uint8_t separator);
 
 int bytes_compare(struct bytes left, struct bytes right);
 bool bytes_equal(struct bytes left, struct bytes right);
+bool bytes_equal_any_case(struct bytes left, struct bytes right); /* of ASCII, whatever the locale; so too below */
 bool bytes_is(struct bytes bytes, const char *text);
 bool bytes_is_any_case(struct bytes bytes, const char *text);
 bool bytes_start_with(struct bytes bytes, const char *prefix);
 bool bytes_start_with_any_case(struct bytes bytes, const char *prefix);
+bool bytes_end_with(struct bytes bytes, const char *suffix);
+bool bytes_contain(struct bytes bytes, const char *text);
 
 /* The offset of the first match, or the size when there is none. */
 size_t bytes_find(struct bytes bytes, const char *text);

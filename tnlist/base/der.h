@@ -59,6 +59,9 @@ MUST_CHECK bool der_unwrap(struct bytes input, uint8_t tag, struct bytes *conten
 
 bool der_next_is(struct bytes input, uint8_t tag);
 
+/* What follows the first tag and length, whether or not that length is right: for telling what something is. */
+struct bytes der_skip_header(struct bytes input);
+
 /* Begins an element whose content is whatever is appended until der_close gets the returned mark. */
 size_t der_open(struct buffer *out, uint8_t tag);
 void der_close(struct buffer *out, size_t mark);

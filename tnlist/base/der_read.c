@@ -37,6 +37,11 @@ bool der_next_is(struct bytes input, uint8_t tag)
     return input.size > 0 && input.data[0] == tag;
 }
 
+struct bytes der_skip_header(struct bytes input)
+{
+    return bytes_skip(input, input.size > 1 && input.data[1] > LONG_LENGTH ? 2U + input.data[1] - LONG_LENGTH : 2);
+}
+
 bool der_read(struct bytes *input, uint8_t tag, struct bytes *content)
 {
     struct der_element element;

@@ -17,11 +17,11 @@
 
 #define READ_SIZE (64 * KIB)
 
-static bool fail_errno(struct error *error, const char *action, const char *path)
+void file_error_set(struct error *error, const char *action, const char *name)
 {
     char words[128];
 
-    return fail(error, REASON_FILE_ERROR, "cannot %s %s: %s", action, path, strerror_r(errno, words, sizeof words));
+    error_set(error, REASON_FILE_ERROR, "cannot %s %s: %s", action, name, strerror_r(errno, words, sizeof words));
 }
 
 const char *size_format(size_t size, char out[SIZE_TEXT_SIZE])
@@ -59,7 +59,7 @@ static bool read_all(int descriptor, const char *name, size_t limit, struct buff
         if (got == 0)
             return true;
         if (got < 0 && errno != EINTR)
-            return fail_errno(error, "read", name);
+            return fail_file(error, "read", name);
     }
     return fail(error, REASON_INPUT_INVALID, "%s is larger than the limit of %s", name, size_format(limit, limit_text));
 }
@@ -71,7 +71,7 @@ bool file_read(const char *path, size_t limit, struct buffer *content, struct er
 
     int descriptor = open(path, O_RDONLY | O_CLOEXEC);
     if (descriptor < 0)
-        return fail_errno(error, "read", path);
+        return fail_file(error, "read", path);
 
     bool ok = read_all(descriptor, path, limit, content, error);
     close(descriptor);
@@ -113,9 +113,9 @@ bool folder_sync(const char *path, struct error *error)
     int descriptor = open(path, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
 
     if (descriptor < 0)
-        return errno == EACCES || fail_errno(error, "open", path); /* a drop folder cannot be listed */
+        return errno == EACCES || fail_file(error, "open", path); /* a drop folder cannot be listed */
 
-    bool ok = fsync(descriptor) == 0 || errno == EINVAL || fail_errno(error, "write", path);
+    bool ok = fsync(descriptor) == 0 || errno == EINVAL || fail_file(error, "write", path);
     close(descriptor);
     return ok;
 }
@@ -127,7 +127,7 @@ static bool is_private_key(struct bytes content)
     struct bytes field;
     static const char in_utf16[] = "P\0R\0I\0V\0A\0T\0E\0 \0K\0E\0Y\0-";
 
-    if (bytes_find(content, "PRIVATE KEY-----") < content.size ||
+    if (bytes_contain(content, "PRIVATE KEY-----") ||
         memmem(content.data, content.size, in_utf16, sizeof in_utf16 - 1) != NULL)
         return true;
     return der_read(&content, DER_SEQUENCE, &fields) &&
@@ -147,7 +147,7 @@ static bool check_replaceable(const char *path, size_t size, struct error *error
 
     int descriptor = open(path, O_RDONLY | O_CLOEXEC);
     ssize_t got = descriptor >= 0 ? read(descriptor, room, wanted) : -1;
-    bool ok = got >= 0 || fail_errno(error, "replace", path);
+    bool ok = got >= 0 || fail_file(error, "replace", path);
     struct bytes start = {room, ok ? (size_t)got : 0};
     bool is_key = is_private_key(start);
     bool is_database = bytes_start_with(start, "SQLite format 3");
@@ -177,7 +177,7 @@ static bool open_temporary(struct staged_file *file, struct error *error)
     file->descriptor =
         open(file->temporary, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, file->kind == FILE_PUBLIC ? 0666 : 0600);
     file->is_open = file->descriptor >= 0;
-    return file->is_open || fail_errno(error, "write", file->path);
+    return file->is_open || fail_file(error, "write", file->path);
 }
 
 static bool open_directly(struct staged_file *file, struct error *error)
@@ -187,7 +187,7 @@ static bool open_directly(struct staged_file *file, struct error *error)
     file->descriptor = strcmp(file->path, "-") == 0 ? fcntl(STDOUT_FILENO, F_DUPFD_CLOEXEC, 0)
                                                     : open(file->path, O_WRONLY | O_CLOEXEC);
     file->is_open = file->descriptor >= 0;
-    return file->is_open || fail_errno(error, "write", file->path);
+    return file->is_open || fail_file(error, "write", file->path);
 }
 
 bool file_begin(struct staged_file *file, const char *path, enum file_kind kind, struct error *error)
@@ -198,13 +198,13 @@ bool file_begin(struct staged_file *file, const char *path, enum file_kind kind,
 
     *file = (struct staged_file){.kind = kind};
     if (!is_usable || snprintf(file->path, sizeof file->path, "%s", path) >= PATH_MAX)
-        return fail_errno(error, "write", path);
+        return fail_file(error, "write", path);
     if (kind == FILE_SECRET && file_exists(path))
         return fail(error, REASON_FILE_ERROR, "%s already exists, and is never overwritten", path);
     if (strcmp(path, "-") == 0 || (exists && !S_ISREG(status.st_mode)))
         return open_directly(file, error);
     if (exists && realpath(path, file->path) == NULL) /* write through a link, not over it */
-        return fail_errno(error, "write", path);
+        return fail_file(error, "write", path);
     if (!exists || kind != FILE_PUBLIC)
         return open_temporary(file, error);
     if (!check_replaceable(path, (size_t)status.st_size, error) || !open_temporary(file, error))
@@ -218,7 +218,7 @@ bool file_append(struct staged_file *file, struct bytes content, struct error *e
     while (content.size > 0) {
         ssize_t written = write(file->descriptor, content.data, content.size);
         if (written < 0 && errno != EINTR)
-            return fail_errno(error, "write", file->path);
+            return fail_file(error, "write", file->path);
         content = bytes_skip(content, written > 0 ? (size_t)written : 0);
     }
     return true;
@@ -231,13 +231,13 @@ bool file_commit(struct staged_file *file, struct error *error)
     if (file->temporary[0] == '\0')
         return true;
     if (fsync(file->descriptor) != 0)
-        return fail_errno(error, "write", file->path);
+        return fail_file(error, "write", file->path);
 
     /* Some file systems cannot refuse to replace on a rename, but can on a link. */
     unsigned int flags = file->kind == FILE_SECRET ? RENAME_NOREPLACE : 0;
     if (renameat2(AT_FDCWD, file->temporary, AT_FDCWD, file->path, flags) != 0 &&
         (errno != EINVAL || link(file->temporary, file->path) != 0))
-        return fail_errno(error, "write", file->path);
+        return fail_file(error, "write", file->path);
     memcpy(folder, file->path, sizeof folder);
     return folder_sync(dirname(folder), error);
 }

@@ -13,6 +13,10 @@ const char *size_format(size_t size, char out[SIZE_TEXT_SIZE]);
 /* The path, or "standard input" for "-". */
 const char *file_display_name(const char *path);
 
+/* "cannot read FILE: " and what errno says. Like fail, it is the expression `false`. */
+#define fail_file(error, action, name) (file_error_set(error, action, name), false)
+void file_error_set(struct error *error, const char *action, const char *name);
+
 /* Appends the file's bytes. "-" is standard input. */
 MUST_CHECK bool file_read(const char *path, size_t limit, struct buffer *content, struct error *error);
 

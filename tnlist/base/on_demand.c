@@ -11,19 +11,19 @@ static bool fail_to_load(const struct on_demand *library, struct error *error)
     const char *cause = dlerror();
 
     return fail(error, REASON_INTERNAL_ERROR, "cannot load %s, which this job needs (Debian package %s): %s",
-                library->file, library->package, cause ? cause : "no reason given");
+                library->file, library->package, cause != NULL ? cause : "no reason given");
 }
 
 static bool load(struct on_demand *library, struct error *error)
 {
     void *handle = dlopen(library->file, RTLD_NOW | RTLD_LOCAL);
 
-    if (!handle)
+    if (handle == NULL)
         return fail_to_load(library, error);
     for (size_t i = 0; i < library->count; i++) {
         void *address = dlsym(handle, library->functions[i].name);
 
-        if (!address)
+        if (address == NULL)
             return fail_to_load(library, error);
         memcpy(library->functions[i].pointer, &address, sizeof address);
     }

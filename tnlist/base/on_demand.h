@@ -24,4 +24,4 @@ struct on_demand {
 #define ON_DEMAND_POINTER(prefix, name) __typeof__(prefix##name) *name
 
 /* Fills every pointer, once; any thread may call it, and later calls cost nothing. The library stays loaded. */
-bool on_demand_load(struct on_demand *library, struct error *error);
+MUST_CHECK bool on_demand_load(struct on_demand *library, struct error *error);

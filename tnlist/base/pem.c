@@ -4,7 +4,6 @@
 #include "tnlist/base/der.h"
 #include "tnlist/base/encoding.h"
 
-#define BEGIN "-----BEGIN "
 #define END "-----END "
 #define DASHES "-----"
 
@@ -25,13 +24,13 @@ static bool is_der(struct bytes content)
 
 bool pem_is_present(struct bytes content)
 {
-    return !is_der(content) && bytes_find(content, BEGIN) < content.size;
+    return !is_der(content) && bytes_contain(content, PEM_BEGIN);
 }
 
 bool pem_next(struct bytes *text, struct pem_block *block, bool *found, struct error *error)
 {
-    struct bytes start = bytes_skip(*text, bytes_find(*text, BEGIN));
-    struct bytes rest = bytes_skip(start, sizeof BEGIN - 1);
+    struct bytes start = bytes_skip(*text, bytes_find(*text, PEM_BEGIN));
+    struct bytes rest = bytes_skip(start, sizeof PEM_BEGIN - 1);
 
     *found = start.size > 0;
     if (!*found)
@@ -95,7 +94,6 @@ static bool decode_object(const struct pem_block *block, struct buffer *der, str
 static bool extract_blocks(struct bytes text, const char *label, struct buffer *der, struct error *error)
 {
     size_t start = der->size;
-    size_t label_size = bytes_of(label).size;
     struct pem_block block;
     struct bytes other = {0};
 
@@ -105,7 +103,7 @@ static bool extract_blocks(struct bytes text, const char *label, struct buffer *
             return false;
         if (!found)
             break;
-        if (block.label.size < label_size || !bytes_is(bytes_skip(block.label, block.label.size - label_size), label))
+        if (!bytes_end_with(block.label, label))
             other = block.label;
         else if (!decode_object(&block, der, error))
             return false;
@@ -132,7 +130,8 @@ static bool extract_text(struct bytes text, const char *label, struct buffer *de
         return fail(error, REASON_INPUT_INVALID, "it is an HTML or XML page, not a \"%s\" in PEM or DER", label);
     if (der_next_is(text, DER_SEQUENCE) && text.size > 1 && text.data[1] > 0x80)
         return fail(error, REASON_INPUT_INVALID, "it begins as DER, but is cut short or damaged");
-    return fail(error, REASON_INPUT_INVALID, "it is neither PEM (no \"" BEGIN "%s" DASHES "\" line) nor DER", label);
+    return fail(error, REASON_INPUT_INVALID, "it is neither PEM (no \"" PEM_BEGIN "%s" DASHES "\" line) nor DER",
+                label);
 }
 
 bool pem_extract(struct bytes content, const char *label, struct buffer *der, struct error *error)
@@ -155,7 +154,7 @@ bool pem_extract(struct bytes content, const char *label, struct buffer *der, st
 
 void pem_write(struct buffer *out, const char *label, struct bytes der)
 {
-    buffer_printf(out, BEGIN "%s" DASHES "\n", label);
+    buffer_printf(out, PEM_BEGIN "%s" DASHES "\n", label);
     for (; der.size > 0; der = bytes_skip(der, BYTES_PER_LINE)) {
         base64_encode(out, bytes_take(der, BYTES_PER_LINE), BASE64_PADDED);
         buffer_append_byte(out, '\n');

@@ -3,6 +3,8 @@
 
 #include "tnlist/base/buffer.h"
 
+#define PEM_BEGIN "-----BEGIN "
+
 struct pem_block {
     struct bytes label; /* "CERTIFICATE" */
     struct bytes body;  /* between the BEGIN and END lines */

@@ -7,9 +7,9 @@
 static bool parse_condition(const char *text, struct condition *condition, struct error *error)
 {
     struct bytes value = bytes_of(text);
-    bool has_sign = bytes_find(value, "=") < value.size;
+    bool has_sign = bytes_contain(value, "=");
     struct bytes name = bytes_split(&value, '=');
-    bool is_negated = name.size > 0 && name.data[name.size - 1] == '!';
+    bool is_negated = bytes_end_with(name, "!");
 
     name = spelling_trim(bytes_take(name, name.size - is_negated));
     *condition = (struct condition){text, name, spelling_unquote(value), is_negated, NO_COLUMN, false};

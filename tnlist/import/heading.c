@@ -1,6 +1,5 @@
 #include "tnlist/import/heading.h"
 
-#include <strings.h>
 #include <unictype.h>
 #include <uninorm.h>
 #include <unistr.h>
@@ -88,7 +87,7 @@ static enum word look_up(struct bytes word)
         for (struct bytes rest = bytes_of(vocabulary[i].spellings); rest.size > 0;) {
             struct bytes known = bytes_split(&rest, ' ');
             if ((word.size == known.size || (is_plural && word.size == known.size + 1)) &&
-                strncasecmp((const char *)word.data, (const char *)known.data, known.size) == 0)
+                bytes_equal_any_case(bytes_take(word, known.size), known))
                 return vocabulary[i].word;
         }
     }

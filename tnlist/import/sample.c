@@ -76,7 +76,7 @@ bool cell_resembles_number(struct bytes cell)
         digits += cell.data[i] >= '0' && cell.data[i] <= '9';
     return cell_is_number(cell) || spelling.has_plus || spelling.length > SHORT_CODE_LENGTH ||
            (digits > SHORT_CODE_LENGTH && 3 * digits > 2 * cell.size) ||
-           (fault == SPELLING_LETTER && spelling.length >= VANITY_DIGITS && bytes_find(cell, " ") == cell.size);
+           (fault == SPELLING_LETTER && spelling.length >= VANITY_DIGITS && !bytes_contain(cell, " "));
 }
 
 bool cell_read_whole(struct bytes cell, uint64_t maximum, uint64_t *value)
@@ -91,7 +91,7 @@ bool cell_read_whole(struct bytes cell, uint64_t maximum, uint64_t *value)
     if (fraction.size > 0 && !bytes_is(fraction, "0") && !bytes_is(fraction, "00"))
         return false;
     if (!bytes_to_unsigned(bytes_split(&rest, ','), maximum, value))
-        return bytes_find(whole, "-") == whole.size && spelling_read(whole, &spelling) == SPELLING_GOOD &&
+        return !bytes_contain(whole, "-") && spelling_read(whole, &spelling) == SPELLING_GOOD &&
                spelling.wildcards == 0 &&
                bytes_to_unsigned((struct bytes){spelling.digits, spelling.length}, maximum, value);
     while (rest.size > 0) {

@@ -117,7 +117,7 @@ static bool find_shared(const struct shared_strings *strings, struct bytes *cell
 static struct bytes spell_out(struct bytes number, uint8_t digits[EXACT_DIGITS])
 {
     struct bytes rest = number;
-    struct bytes fraction = bytes_split(&rest, bytes_find(number, "e") < number.size ? 'e' : 'E');
+    struct bytes fraction = bytes_split(&rest, bytes_contain(number, "e") ? 'e' : 'E');
     struct bytes whole = bytes_split(&fraction, '.');
     uint64_t exponent = 0;
 

@@ -10,16 +10,10 @@
 #include "tnlist/base/der.h"
 #include "tnlist/base/file.h"
 #include "tnlist/base/limits.h"
+#include "tnlist/base/pem.h"
 #include "tnlist/base/text.h"
 
 #define PIECE_SIZE (128 * KIB)
-
-static bool fail_reading(const struct source *source, struct error *error)
-{
-    char words[128];
-
-    return fail(error, REASON_FILE_ERROR, "cannot read %s: %s", source->name, strerror_r(errno, words, sizeof words));
-}
 
 static bool check_size(const struct source *source, size_t limit, struct error *error)
 {
@@ -40,7 +34,7 @@ bool source_read_more(struct source *source, struct error *error)
     while (filled < PIECE_SIZE && !source->has_ended) {
         ssize_t got = read(source->descriptor, room + filled, PIECE_SIZE - filled);
         if (got < 0 && errno != EINTR)
-            return fail_reading(source, error);
+            return fail_file(error, "read", source->name);
         filled += got > 0 ? (size_t)got : 0;
         source->has_ended = got == 0;
     }
@@ -58,7 +52,7 @@ bool source_open(struct source *source, const char *path, struct error *error)
         strcmp(path, "-") == 0 ? fcntl(STDIN_FILENO, F_DUPFD_CLOEXEC, 0) : open(path, O_RDONLY | O_CLOEXEC);
     source->is_open = source->descriptor >= 0;
     if (!source->is_open)
-        return fail_reading(source, error);
+        return fail_file(error, "read", source->name);
     if (fstat(source->descriptor, &status) == 0 && S_ISREG(status.st_mode))
         source->size = (uint64_t)status.st_size;
     return source_read_more(source, error);
@@ -81,10 +75,10 @@ static bool has_pem(struct bytes start)
 {
     static const char wide[] = "-\0-\0-\0B\0E\0G\0I\0N";
     struct bytes word = bytes_take(start, 32);
-    bool is_bare_base64 = bytes_start_with(word, "MII") && text_is_graphic(word) &&
-                          bytes_find(word, ",") == word.size && bytes_find(word, ";") == word.size;
+    bool is_bare_base64 = bytes_start_with(word, "MII") && text_is_graphic(word) && !bytes_contain(word, ",") &&
+                          !bytes_contain(word, ";");
 
-    return bytes_find(start, "-----BEGIN ") < start.size || is_bare_base64 ||
+    return bytes_contain(start, PEM_BEGIN) || is_bare_base64 ||
            (start.size > 0 && memmem(start.data, start.size, wide, sizeof wide) != NULL);
 }
 
@@ -97,8 +91,7 @@ enum source_format source_format(const struct source *source)
     if (!begins_as_der(start))
         return has_pem(start) ? SOURCE_CERTIFICATE : SOURCE_TEXT;
 
-    size_t header_size = start.data[1] > 0x80 ? 2 + start.data[1] - 0x80U : 2;
-    return der_next_is(bytes_skip(start, header_size), DER_SEQUENCE) ? SOURCE_CERTIFICATE : SOURCE_TN_LIST;
+    return der_next_is(der_skip_header(start), DER_SEQUENCE) ? SOURCE_CERTIFICATE : SOURCE_TN_LIST;
 }
 
 bool source_read_all(struct source *source, size_t limit, struct error *error)

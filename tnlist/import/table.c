@@ -1,6 +1,5 @@
 #include "tnlist/import/table.h"
 
-#include <strings.h>
 #include <unicase.h>
 #include <uninorm.h>
 
@@ -46,6 +45,6 @@ bool table_cell_is(struct bytes cell, struct bytes text)
     if (cell.size == 0 || text.size == 0)
         return cell.size == text.size;
     if (text_is_ascii(cell) && text_is_ascii(text))
-        return cell.size == text.size && strncasecmp((const char *)cell.data, (const char *)text.data, cell.size) == 0;
+        return bytes_equal_any_case(cell, text);
     return u8_casecmp(cell.data, cell.size, text.data, text.size, NULL, UNINORM_NFC, &order) == 0 && order == 0;
 }

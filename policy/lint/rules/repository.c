@@ -56,9 +56,9 @@ static bool check_components(const struct lint_subject *subject, struct error *e
     struct bytes url = bytes_of(subject->repository->url);
     struct bytes authority = uri_authority(url);
 
-    if (bytes_find(authority, "@") < authority.size)
+    if (bytes_contain(authority, "@"))
         return fail_rule(error, "the URL has a user name");
-    return (bytes_find(url, "?") == url.size && bytes_find(url, "#") == url.size) ||
+    return (!bytes_contain(url, "?") && !bytes_contain(url, "#")) ||
            fail_rule(error, "the URL has a query or a fragment");
 }
 
@@ -137,7 +137,7 @@ static bool check_pem(const struct lint_subject *subject, struct error *error)
     struct bytes body = subject->repository->body;
 
     return !has_chain(subject->repository) ||
-           (pem_is_present(body) && bytes_find(body, "-----BEGIN CERTIFICATE-----") < body.size) ||
+           (pem_is_present(body) && bytes_contain(body, "-----BEGIN CERTIFICATE-----")) ||
            fail_rule(error, "the body is not a chain in PEM");
 }
 
@@ -145,7 +145,7 @@ static bool check_no_private_key(const struct lint_subject *subject, struct erro
 {
     struct bytes body = subject->repository->body;
 
-    return bytes_find(body, "PRIVATE KEY-----") == body.size ||
+    return !bytes_contain(body, "PRIVATE KEY-----") ||
            fail_rule(error, "the body holds a private key; revoke its certificate");
 }
 
