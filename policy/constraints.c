@@ -80,13 +80,23 @@ static bool all_among(const struct strings *some, const struct strings *all)
     return true;
 }
 
+/* Another issuer may give a claim several lists, and each of them binds. */
+static bool has_list(const struct constraints *constraints, const struct permitted_values *wanted)
+{
+    for (size_t i = 0; i < constraints->permitted_count; i++) {
+        const struct permitted_values *list = &constraints->permitted[i];
+        if (strcmp(list->claim, wanted->claim) == 0 && all_among(&list->values, &wanted->values) &&
+            all_among(&wanted->values, &list->values))
+            return true;
+    }
+    return false;
+}
+
 static bool all_stated_by(const struct constraints *some, const struct constraints *all)
 {
-    for (size_t i = 0; i < some->permitted_count; i++) {
-        const struct strings *values = constraints_permitted(all, some->permitted[i].claim);
-        if (values == NULL || !all_among(&some->permitted[i].values, values))
+    for (size_t i = 0; i < some->permitted_count; i++)
+        if (!has_list(all, &some->permitted[i]))
             return false;
-    }
     return all_among(&some->must_include, &all->must_include) && all_among(&some->must_exclude, &all->must_exclude);
 }
 

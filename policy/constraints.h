@@ -26,7 +26,7 @@ MUST_CHECK bool constraints_permit(struct constraints *constraints, const char *
 
 bool constraints_are_empty(const struct constraints *constraints);
 
-/* The values permitted for a claim, or NULL when it may have any. */
+/* The values permitted for a claim, or NULL when it may have any. Of several lists, the first. */
 const struct strings *constraints_permitted(const struct constraints *constraints, const char *claim);
 
 /* Do both say the same, in whatever order and extension? */

@@ -115,6 +115,23 @@ START_TEST(a_claim_with_two_lists_must_be_in_both)
 }
 END_TEST
 
+START_TEST(a_second_list_counts_in_a_comparison)
+{
+    struct constraints looser = {0};
+    struct constraints disjoint = {0};
+
+    assert_ok(constraints_decode(from_hex("301b a119 3017 300b 160161 3006 0c0178 0c0179 3008 160161 3003 0c0179"),
+                                 false, &constraints, &error));
+    assert_ok(constraints_permit(&looser, "a", "y", &error) && constraints_permit(&looser, "a", "x", &error));
+    assert_that(!constraints_equivalent(&constraints, &looser));
+    assert_ok(constraints_decode(from_hex("3018 a116 3014 3008 160161 3003 0c0178 3008 160161 3003 0c0179"), false,
+                                 &disjoint, &error));
+    assert_that(constraints_equivalent(&disjoint, &disjoint));
+    constraints_free(&looser);
+    constraints_free(&disjoint);
+}
+END_TEST
+
 START_TEST(excluding_a_baseline_claim_voids_everything)
 {
     build_figure_2();
@@ -128,4 +145,4 @@ END_TEST
 TEST_SUITE("claim constraints", rfc_9118_figure_2_is_written_and_read, malformed_constraints_are_refused,
            claims_are_required_limited_and_excluded, a_string_must_match_byte_for_byte_and_may_be_absent,
            any_other_claim_is_compared_by_structure, a_claim_with_two_lists_must_be_in_both,
-           excluding_a_baseline_claim_voids_everything)
+           a_second_list_counts_in_a_comparison, excluding_a_baseline_claim_voids_everything)
