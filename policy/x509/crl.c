@@ -71,14 +71,16 @@ static bool read_certificate_issuer(struct bytes value, struct crl *crl, struct 
 }
 
 /* A code that the RFC does not define still revokes. */
-static bool read_reason(struct bytes value, enum crl_reason *reason)
+static bool read_reason(struct bytes value, struct crl_entry *entry, struct crl *crl)
 {
     uint64_t code;
 
     if (!der_read_unsigned(&value, DER_ENUMERATED, &code) || value.size > 0)
         return false;
     if (code <= CRL_REASON_AA_COMPROMISE && crl_reason_name((enum crl_reason)code) != NULL)
-        *reason = (enum crl_reason)code;
+        entry->reason = (enum crl_reason)code;
+    else
+        crl->undefined_reason = entry->serial;
     return true;
 }
 
@@ -89,7 +91,7 @@ static bool read_entry_extension(struct bytes *list, struct crl_entry *entry, st
     if (!extension_read(list, &extension))
         return malformed(error, "extension");
     if (is_type(&extension, OID_REASON_CODE))
-        return read_reason(extension.value, &entry->reason) || malformed(error, "reasonCode");
+        return read_reason(extension.value, entry, crl) || malformed(error, "reasonCode");
     if (is_type(&extension, OID_CERTIFICATE_ISSUER))
         return read_certificate_issuer(extension.value, crl, error);
     if (!is_type(&extension, OID_INVALIDITY_DATE))

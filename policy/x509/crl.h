@@ -52,6 +52,7 @@ struct crl {
     struct crl_scope scope;
     bool is_delta;
     char unknown_critical[OID_TEXT_SIZE]; /* a critical extension, here or in an entry, that we do not process */
+    struct bytes undefined_reason;        /* the serial of an entry whose code has no name, and reads as unspecified */
 
     struct crl_entry *entries; /* as written */
     size_t entry_count;

@@ -173,6 +173,7 @@ STIR_CASES = [
     (forge.crl(ca, extensions={"2.5.29.28": sequence(der(0x81, b"\xff"))}), "crl-distribution-point"),
     (forge.crl(ca, crl_entry(b"\x01", extensions=[("2.5.29.29", critical(sequence(der(0xa4, root.name))))])),
      "crl-indirect"),
+    (forge.crl(ca, crl_entry(b"\x01", extensions=[("2.5.29.21", der(0x0a, b"\x07"))])), "crl-entry-reason"),
     (forge.crl(ca, crl_entry(b"\x01", extensions=[("2.5.29.21", der(0x0a, b"\x08"))])), "crl-entry-reason"),
     (forge.crl(ca, crl_entry(b"\x01", "2024-06-02")), "crl-entry-date"),
     (forge.crl(ca, crl_entry(b"\x01"), crl_entry(b"\x01")), "crl-entry-repeated"),

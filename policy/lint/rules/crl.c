@@ -62,24 +62,22 @@ static bool check_indirect(const struct lint_subject *subject, struct error *err
            fail_rule(error, "an entry has a certificateIssuer, but the CRL is not marked indirect");
 }
 
-static bool fail_entry(const struct crl_entry *entry, const char *problem, struct error *error)
+static bool fail_entry(struct bytes serial, const char *problem, struct error *error)
 {
-    char serial[SERIAL_TEXT_SIZE];
+    char text[SERIAL_TEXT_SIZE];
 
-    return fail_rule(error, "the entry for serial %s %s", serial_format(entry->serial, serial), problem);
+    return fail_rule(error, "the entry for serial %s %s", serial_format(serial, text), problem);
 }
 
 static bool check_reasons(const struct lint_subject *subject, struct error *error)
 {
     const struct crl *crl = subject->crl;
 
-    for (size_t i = 0; i < crl->entry_count; i++) {
-        const struct crl_entry *entry = &crl->entries[i];
-        if (crl_reason_name(entry->reason) == NULL)
-            return fail_entry(entry, "has a reason code that is not defined", error);
-        if (entry->reason == CRL_REASON_REMOVE_FROM_CRL && !crl->is_delta)
-            return fail_entry(entry, "says removeFromCRL, which only a delta CRL may", error);
-    }
+    if (crl->undefined_reason.size > 0)
+        return fail_entry(crl->undefined_reason, "has a reason code that is not defined", error);
+    for (size_t i = 0; i < crl->entry_count; i++)
+        if (crl->entries[i].reason == CRL_REASON_REMOVE_FROM_CRL && !crl->is_delta)
+            return fail_entry(crl->entries[i].serial, "says removeFromCRL, which only a delta CRL may", error);
     return true;
 }
 
@@ -89,7 +87,7 @@ static bool check_dates(const struct lint_subject *subject, struct error *error)
 
     for (size_t i = 0; i < crl->entry_count; i++)
         if (crl->entries[i].time > crl->this_update)
-            return fail_entry(&crl->entries[i], "is dated after the CRL itself", error);
+            return fail_entry(crl->entries[i].serial, "is dated after the CRL itself", error);
     return true;
 }
 
@@ -100,7 +98,7 @@ static bool check_listed_once(const struct lint_subject *subject, struct error *
     for (size_t i = 0; i < crl->entry_count; i++) {
         const struct crl_entry *entry = &crl->entries[i];
         if (crl_find(crl, &crl->certificate_issuers[entry->issuer], entry->serial) != entry)
-            return fail_entry(entry, "appears twice", error);
+            return fail_entry(entry->serial, "appears twice", error);
     }
     return true;
 }
