@@ -168,7 +168,7 @@ bool sip_read_date(struct bytes field, int64_t *time)
     struct bytes minute = bytes_split(&second, ':');
     snprintf(digits, sizeof digits, "%.*s%02zu%02u%.*s%.*s%.*s", BYTES_FORMAT(year), month + 1, (unsigned int)day,
              BYTES_FORMAT(hour), BYTES_FORMAT(minute), BYTES_FORMAT(second));
-    return year.size == 4 && bytes_is_any_case(bytes_trim(field), "GMT") &&
+    return year.size == 4 && hour.size == 2 && minute.size == 2 && bytes_is_any_case(bytes_trim(field), "GMT") &&
            timestamp_from_digits(bytes_of(digits), time);
 }
 

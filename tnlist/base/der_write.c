@@ -2,7 +2,8 @@
 
 #include <libtasn1.h>
 #include <string.h>
-#include <time.h>
+
+#include "tnlist/base/timestamp.h"
 
 #define FIRST_SECOND_OF_1950 INT64_C(-631152000)
 #define FIRST_SECOND_OF_2050 INT64_C(2524608000)
@@ -79,14 +80,14 @@ void der_write_whole_bits(struct buffer *out, struct bytes bits)
 
 static void write_time(struct buffer *out, uint8_t tag, int64_t time)
 {
-    char text[sizeof "YYYYMMDDhhmmssZ"];
-    time_t seconds = time;
-    struct tm fields;
+    char text[TIMESTAMP_TEXT_SIZE];
+    size_t mark = der_open(out, tag);
 
-    if (gmtime_r(&seconds, &fields) != NULL && strftime(text, sizeof text, "%Y%m%d%H%M%SZ", &fields) == sizeof text - 1)
-        der_write(out, tag, bytes_of(tag == DER_UTC_TIME ? text + 2 : text));
-    else
-        out->failed = true;
+    out->failed |= !bytes_end_with(bytes_of(timestamp_format(time, text)), "Z");
+    for (const char *next = tag == DER_UTC_TIME ? text + 2 : text; *next != '\0'; next++)
+        if (strchr("-T:", *next) == NULL)
+            buffer_append_byte(out, (uint8_t)*next);
+    der_close(out, mark);
 }
 
 void der_write_generalized_time(struct buffer *out, int64_t time)

@@ -7,6 +7,7 @@
 #include <time.h>
 
 #define DIGIT_COUNT (sizeof "YYYYMMDDhhmmss" - 1)
+#define FIRST_SECOND_OF_YEAR_0 INT64_C(-62167219200)
 
 static const struct {
     char letter;
@@ -90,7 +91,7 @@ static bool parse_rfc3339(const char *text, int64_t *time)
     if (!timestamp_from_digits(bytes_of(digits), time))
         return false;
     *time -= offset;
-    return true;
+    return *time >= FIRST_SECOND_OF_YEAR_0 && *time <= TIMESTAMP_LAST;
 }
 
 static bool is_compact_date(const char *text)
@@ -123,8 +124,13 @@ const char *timestamp_format(int64_t time, char out[TIMESTAMP_TEXT_SIZE])
     time_t seconds = time;
     struct tm fields;
 
-    if (gmtime_r(&seconds, &fields) == NULL || strftime(out, TIMESTAMP_TEXT_SIZE, "%Y-%m-%dT%H:%M:%SZ", &fields) == 0)
+    if (time < FIRST_SECOND_OF_YEAR_0 || time > TIMESTAMP_LAST || gmtime_r(&seconds, &fields) == NULL) {
         snprintf(out, TIMESTAMP_TEXT_SIZE, "%" PRId64, time);
+        return out;
+    }
+
+    int year_size = snprintf(out, TIMESTAMP_TEXT_SIZE, "%04d", fields.tm_year + 1900); /* %Y does not pad */
+    strftime(out + year_size, TIMESTAMP_TEXT_SIZE - (size_t)year_size, "-%m-%dT%H:%M:%SZ", &fields);
     return out;
 }
 

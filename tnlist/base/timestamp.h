@@ -17,7 +17,7 @@ MUST_CHECK bool timestamp_from_digits(struct bytes digits, int64_t *time);
 /* Reads RFC 3339, a date alone (its first second in UTC) or Unix seconds. */
 MUST_CHECK bool timestamp_parse(const char *text, int64_t *time, struct error *error);
 
-/* RFC 3339 in UTC. Returns `out`. */
+/* RFC 3339 in UTC, or Unix seconds outside the years that it has. Returns `out`. */
 const char *timestamp_format(int64_t time, char out[TIMESTAMP_TEXT_SIZE]);
 
 /* Reads a positive number and a unit: 90s, 15m, 12h, 30d, 2w or 10y, a year being 365 days. */

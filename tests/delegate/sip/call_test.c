@@ -100,6 +100,7 @@ START_TEST(a_date_is_in_gmt_and_on_the_calendar)
     assert_that(!sip_read_date(bytes_of("Wed, 31 Jun 2026 12:00:00 GMT"), &time));
     assert_that(!sip_read_date(bytes_of("Mon, 01 Juin 2026 12:00:00 GMT"), &time));
     assert_that(!sip_read_date(bytes_of("Mon, 01 Jun 2026 12:00:000 GMT"), &time));
+    assert_that(!sip_read_date(bytes_of("Mon, 01 Jun 2026 1:200:00 GMT"), &time));
     buffer_free(&text);
 }
 END_TEST

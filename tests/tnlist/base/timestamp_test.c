@@ -41,6 +41,18 @@ START_TEST(refuses_times_that_do_not_exist_or_are_ambiguous)
     assert_fails(timestamp_parse("20260601", &time, &error), REASON_INPUT_INVALID, "write 2026-06-01");
 }
 
+START_TEST(a_year_has_four_digits)
+{
+    char text[TIMESTAMP_TEXT_SIZE];
+    int64_t time;
+
+    assert_ok(timestamp_parse("0999-06-01", &time, &error));
+    assert_text(timestamp_format(time, text), "0999-06-01T00:00:00Z");
+    assert_text(timestamp_format(TIMESTAMP_LAST + 1, text), "253402300800");
+    assert_fails(timestamp_parse("9999-12-31T23:00:00-02:00", &time, &error), REASON_INPUT_INVALID, "is not a time");
+    assert_fails(timestamp_parse("0000-01-01T00:00:00+02:00", &time, &error), REASON_INPUT_INVALID, "is not a time");
+}
+
 START_TEST(durations_need_a_unit)
 {
     static const char *const refused[] = {"", "30", "d", "0d", "-1d", "1.5h", "1M", "1001y", "99999999999999999999s"};
@@ -57,4 +69,4 @@ START_TEST(durations_need_a_unit)
 }
 
 TEST_SUITE("times", reads_rfc_3339_dates_and_unix_seconds, refuses_times_that_do_not_exist_or_are_ambiguous,
-           durations_need_a_unit)
+           a_year_has_four_digits, durations_need_a_unit)
