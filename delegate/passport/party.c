@@ -88,8 +88,8 @@ static void make_international(struct buffer *number, struct bytes text, const s
     struct error unexplained;
     const char *prefix;
 
-    if (dialling == NULL || dialling->country_code == NULL || bytes_contain(text, "+") ||
-        !dialling_resolve(dialling, &digits, &prefix, &unexplained))
+    if (dialling == NULL || dialling->country_code == NULL || bytes_contain(text, "+") || bytes_contain(digits, "*") ||
+        bytes_contain(digits, "#") || !dialling_resolve(dialling, &digits, &prefix, &unexplained))
         return;
     buffer_append_text(&whole, prefix);
     buffer_append(&whole, digits);

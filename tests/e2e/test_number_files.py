@@ -81,7 +81,16 @@ class TextTest(NumberFileTest):
         self.assert_refuses(table, "no row has OCN=9", "--column", "a", "--where", "OCN=9")
         self.assert_refuses(table, 'no column "c"; give a position from 1, or one of "a", "b"', "--column", "c")
 
+    def test_names_another_spelling_of_a_wanted_value(self):
+        table = f"TN,OCN\n{A},418\n{B},0418\n{C},1.0\n"
+        self.assert_refuses(table, 'OCN=1 compares text, and some rows have "1.0"', "--where", "OCN=1")
+        self.assert_reads(table, B, "--where", "OCN=0418", warning='some rows have "418"')
+        self.assert_reads(table, f"{B} {C}", "--where", "OCN!=418", warning='some rows have "0418"')
+        self.assert_reads(table, f"{A} {B}", "--where", "OCN=0418", "--where", "OCN=418")
+
     def test_national_numbers(self):
+        self.assert_refuses(A, "may be national, or begin with the country code 1", "--country-code", "49")
+        self.assert_reads("15123456789", "4915123456789", "--country-code", "49", "--trunk-prefix", "none")
         table = "Préfixe;Tranche_Debut;Tranche_Fin\n01056;0105600000;0105699999\n".encode("latin-1")
         self.assert_reads(table, "0105600000..0105699999", warning="give --country-code")
         self.assert_reads(table, "33105600000..33105699999", "--country-code", "33")
@@ -98,6 +107,7 @@ class TextTest(NumberFileTest):
 
     def test_warns_of_what_it_leaves_unread(self):
         self.assert_reads(f"{A},100\n", A, warning="give --count-column")
+        self.assert_reads(f"Start,Customer,Total\n{A},Ann,100\n", A, warning='"Total") is not read; give --count')
         self.assert_reads(f"start,length\n{A},100\n", A, warning="give --count-column")
         self.assert_reads(f"{A},100\n", f"{A}..{B}", "--count-column", "2")
         self.assert_reads(f"TN,Name\n{A},Ann\n,{C}\n", A, warning="line 3: skipped")

@@ -2,9 +2,22 @@
 
 #include <string.h>
 
+enum {
+    FOREIGN_LENGTH = 11, /* few international numbers are shorter */
+    OPEN_SPREAD = 3,     /* where national lengths differ by this much, a length proves little */
+};
+
+struct plan {
+    const char *country_code;
+    const char *trunk_prefix;
+    const char *international_prefix;
+    size_t shortest;
+    size_t longest;
+};
+
 /* The lengths only tell national from international digits where neither a + nor a trunk prefix does. */
-static const struct dialling usual_plan = {NULL, "0", "00", SHORT_CODE_LENGTH + 1, 12};
-static const struct dialling plans[] = {
+static const struct plan usual_plan = {NULL, "0", "00", SHORT_CODE_LENGTH + 1, 12};
+static const struct plan plans[] = {
     {"1", "1", "011", 10, 10},  {"7", "8", "810", 10, 10}, {"27", "0", "00", 9, 9},   {"31", "0", "00", 9, 9},
     {"32", "0", "00", 8, 9},    {"33", "0", "00", 9, 9},   {"34", "", "00", 9, 9},    {"36", "06", "00", 8, 9},
     {"39", "", "00", 6, 11},    {"41", "0", "00", 9, 9},   {"44", "0", "00", 9, 10},  {"45", "", "00", 8, 8},
@@ -26,14 +39,17 @@ bool dialling_choose(const char *country_code, const char *trunk_prefix, struct 
     if (*code == '0' || !bytes_to_unsigned(bytes_of(code), 999, &value))
         return fail(error, REASON_USAGE, "\"%s\" is not a country's dialling code; write its digits, such as 1 or 33",
                     country_code);
-    *dialling = usual_plan;
+
+    struct plan plan = usual_plan;
     for (size_t i = 0; i < COUNT_OF(plans); i++)
         if (strcmp(plans[i].country_code, code) == 0)
-            *dialling = plans[i];
-    dialling->country_code = code;
+            plan = plans[i];
+    *dialling =
+        (struct dialling){code, plan.trunk_prefix, plan.international_prefix, plan.shortest, plan.longest, false};
     if (trunk_prefix == NULL)
         return true;
-    dialling->trunk_prefix = strcmp(trunk_prefix, "none") == 0 ? "" : trunk_prefix;
+    dialling->is_stated_bare = strcmp(trunk_prefix, "none") == 0;
+    dialling->trunk_prefix = dialling->is_stated_bare ? "" : trunk_prefix;
     return *dialling->trunk_prefix == '\0' || bytes_to_unsigned(bytes_of(trunk_prefix), 999, &value) ||
            fail(error, REASON_USAGE, "\"%s\" is not a trunk prefix; write its digits, or none", trunk_prefix);
 }
@@ -63,6 +79,21 @@ static bool has_trunk_prefix(const struct dialling *dialling, struct bytes digit
            (*trunk == '0' ? digits.size > SHORT_CODE_LENGTH : dialling_fits(dialling, digits.size - strlen(trunk)));
 }
 
+/* The code of another country of which these digits could as well be a whole number, or NULL. */
+static const char *rival_country(const struct dialling *dialling, struct bytes digits)
+{
+    if (dialling->is_stated_bare || digits.size < FOREIGN_LENGTH ||
+        dialling->longest - dialling->shortest < OPEN_SPREAD)
+        return NULL;
+    for (size_t i = 0; i < COUNT_OF(plans); i++) {
+        const struct plan *plan = &plans[i];
+        size_t length = digits.size - strlen(plan->country_code);
+        if (bytes_start_with(digits, plan->country_code) && length >= plan->shortest && length <= plan->longest)
+            return plan->country_code;
+    }
+    return NULL;
+}
+
 bool dialling_resolve(const struct dialling *dialling, struct bytes *digits, const char **prefix, struct error *error)
 {
     const char *code = dialling->country_code;
@@ -88,6 +119,13 @@ bool dialling_resolve(const struct dialling *dialling, struct bytes *digits, con
                     "may or may not begin with the country code; write it with + and the code %s, or give no country "
                     "code if every number has one",
                     code);
+
+    const char *rival = may_be_national ? rival_country(dialling, *digits) : NULL;
+    if (rival != NULL)
+        return fail(error, REASON_INPUT_INVALID,
+                    "may be national, or begin with the country code %s; write it with + and its code, or give "
+                    "--trunk-prefix none if all such numbers are national",
+                    rival);
     if (may_be_national)
         *prefix = code;
     return may_be_national || may_be_international ||

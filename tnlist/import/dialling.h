@@ -14,6 +14,7 @@ struct dialling {
     const char *international_prefix;
     size_t shortest; /* digits of a national number without its trunk prefix */
     size_t longest;
+    bool is_stated_bare; /* the user said that national numbers come without a trunk prefix */
 };
 
 /* A NULL trunk prefix is the country's usual one, and "none" is none. */

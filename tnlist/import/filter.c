@@ -2,6 +2,7 @@
 
 #include <stdlib.h>
 
+#include "tnlist/base/text.h"
 #include "tnlist/import/spelling.h"
 
 static bool parse_condition(const char *text, struct condition *condition, struct error *error)
@@ -12,7 +13,8 @@ static bool parse_condition(const char *text, struct condition *condition, struc
     bool is_negated = bytes_end_with(name, "!");
 
     name = spelling_trim(bytes_take(name, name.size - is_negated));
-    *condition = (struct condition){text, name, spelling_unquote(value), is_negated, NO_COLUMN, false};
+    *condition = (struct condition){text, name, spelling_unquote(value), is_negated, .column = NO_COLUMN};
+    condition->is_numeric = cell_read_whole(value, UINT64_MAX, &condition->number);
     return (has_sign && name.size > 0) ||
            fail(error, REASON_USAGE, "\"%s\" is not a condition; write COLUMN=VALUE or COLUMN!=VALUE", text);
 }
@@ -55,6 +57,21 @@ static bool has_wanted_value(const struct filter *filter, size_t column, const s
     return false;
 }
 
+/* Spreadsheets drop leading zeros and add ".0". A spelling that another condition names was thought of. */
+static void note_lookalike(const struct filter *filter, struct condition *condition, const struct table_row *row)
+{
+    struct bytes cell = table_cell(row, condition->column);
+    uint64_t number;
+
+    if (!condition->is_numeric || condition->lookalike[0] != '\0' || !cell_read_whole(cell, UINT64_MAX, &number) ||
+        number != condition->number)
+        return;
+    for (size_t i = 0; i < filter->count; i++)
+        if (filter->conditions[i].column == condition->column && has_value(&filter->conditions[i], row))
+            return;
+    text_excerpt(spelling_unquote(cell), condition->lookalike, sizeof condition->lookalike);
+}
+
 bool filter_selects(struct filter *filter, const struct table_row *row)
 {
     bool selected = true;
@@ -63,6 +80,8 @@ bool filter_selects(struct filter *filter, const struct table_row *row)
         struct condition *condition = &filter->conditions[i];
         bool matches = has_value(condition, row);
         condition->value_was_seen |= matches;
+        if (!matches)
+            note_lookalike(filter, condition, row);
         selected = selected &&
                    (condition->is_negated ? !matches : matches || has_wanted_value(filter, condition->column, row));
     }
@@ -73,6 +92,14 @@ const struct condition *filter_unseen(const struct filter *filter)
 {
     for (size_t i = 0; i < filter->count; i++)
         if (!filter->conditions[i].value_was_seen)
+            return &filter->conditions[i];
+    return NULL;
+}
+
+const struct condition *filter_misspelt(const struct filter *filter)
+{
+    for (size_t i = 0; i < filter->count; i++)
+        if (filter->conditions[i].lookalike[0] != '\0')
             return &filter->conditions[i];
     return NULL;
 }

@@ -8,8 +8,11 @@ struct condition {
     struct bytes name;
     struct bytes value;
     bool is_negated;
+    bool is_numeric;
+    uint64_t number;
     size_t column;
     bool value_was_seen;
+    char lookalike[32]; /* a cell with the same number in another spelling, as 418 is of 0418; or empty */
 };
 
 /* Start from {0}. A row must pass for every column; several wanted values of one column are alternatives. */
@@ -29,5 +32,8 @@ bool filter_selects(struct filter *filter, const struct table_row *row);
 
 /* The first condition whose value no row had, which is likely a mistake; or NULL. */
 const struct condition *filter_unseen(const struct filter *filter);
+
+/* The first condition that has a lookalike, or NULL. */
+const struct condition *filter_misspelt(const struct filter *filter);
 
 void filter_free(struct filter *filter);

@@ -8,6 +8,8 @@
 #include "tnlist/import/row_numbers.h"
 #include "tnlist/import/spelling.h"
 
+#define MISSPELT "--where %s compares text, and some rows have \"%s\"; if that is the same, give a --where for it too"
+
 struct importer {
     const struct import_options *options;
     struct tn_list *list; /* what is read goes here, or else into the map */
@@ -185,8 +187,12 @@ static bool take_row(void *context, const struct table_row *row, struct error *e
 static bool judge_result(const struct importer *importer, const char *file, struct error *error)
 {
     const struct condition *unseen = filter_unseen(&importer->filter);
+    const struct condition *misspelt = filter_misspelt(&importer->filter);
     struct import_report *report = importer->report;
 
+    if (report->rows == 0 && misspelt != NULL && !misspelt->is_negated)
+        return fail(error, REASON_INPUT_INVALID, "%s has no numbers left: " MISSPELT, file, misspelt->text,
+                    misspelt->lookalike);
     if (report->rows == 0 && report->rows_unselected == 0)
         return fail(error, REASON_INPUT_INVALID, "%s has no numbers; %s", file,
                     importer->sample.count == 0 ? "it is empty" : "check the file, or pick their --column");
@@ -196,7 +202,9 @@ static bool judge_result(const struct importer *importer, const char *file, stru
                     unseen->text);
     if (report->rows == 0)
         return fail(error, REASON_INPUT_INVALID, "%s has no numbers in rows that meet every --where; check them", file);
-    return (unseen == NULL ||
+    return (misspelt == NULL ||
+            add_warning(&report->warnings, error, "%s: " MISSPELT, file, misspelt->text, misspelt->lookalike)) &&
+           (unseen == NULL || unseen == misspelt ||
             add_warning(&report->warnings, error, "%s: no row has the value of --where %s", file, unseen->text)) &&
            number_reader_warn(&importer->reader, file, &report->warnings, error);
 }

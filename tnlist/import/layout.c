@@ -220,6 +220,7 @@ static bool find_range(const struct survey *survey, struct candidate first, stru
         return true;
 
     size_t other = find_by_cells(survey, layout, cell_is_number).column;
+    layout->unused = find_by_cells(survey, layout, cell_is_digits).column;
     note_possible_count(survey, first.column + 1, layout);
     layout->is_by_cells = true;
     return other == NO_COLUMN || layout_refuse_pair(survey->header, first.column, other, error);

@@ -59,6 +59,7 @@ START_TEST(a_country_code_completes_only_national_numbers)
     assert_canonical("tel:0012025550100", &france, "12025550100");
     assert_canonical("tel:+639981234", &france, "639981234");
     assert_canonical("112", &france, "112");
+    assert_canonical("*31#06399", &france, "*31#06399");
 }
 END_TEST
 

@@ -123,6 +123,9 @@ START_TEST(a_country_code_replaces_the_trunk_prefix)
         {"7", "8 495 123 45 67", "74951234567"},
         {"7", "812 123 45 67", "78121234567"},
         {"49", "493012345678", "493012345678"},
+        {"49", "015123456789", "4915123456789"},
+        {"49", "3012345678", "493012345678"},
+        {"86", "13812345678", "8613812345678"},
         {"262", "262123456", "262262123456"},
         {"375", "8 029 123 45 67", "375291234567"},
         {"36", "06 1 234 5678", "3612345678"},
@@ -134,6 +137,8 @@ START_TEST(a_country_code_replaces_the_trunk_prefix)
     assert_contains(read_in("1", "1202555010"), "not a whole national number");
     assert_contains(read_in("1", "442079460000"), "not a whole national number");
     assert_contains(read_in("49", "4921123456"), "may or may not begin with the country code");
+    assert_contains(read_in("49", "12025550100"), "may be national, or begin with the country code 1;");
+    assert_contains(read_in("39", "33105600000"), "may be national, or begin with the country code 33;");
     assert_fails(dialling_choose("FR", NULL, &(struct dialling){0}, &error), REASON_USAGE, "dialling code");
 }
 
