@@ -5,7 +5,10 @@ WITH_CLUSTER := PYTHONDONTWRITEBYTECODE=1 $(PYTHON) -m tests.support.postgres
 POSTGRESQL_TESTS := $(addprefix tests/ca/,issue_test.c store/engine_test.c store/lists_test.c)
 POSTGRESQL_CASES := $(if $(SANITIZE),,$(shell grep '^tests' tests/support/store-tests.txt))
 
-run-tests: $(addprefix run-postgresql/,$(POSTGRESQL_TESTS) $(POSTGRESQL_CASES))
+run-tests: run-postgresql-tests
+run-postgresql-tests: $(addprefix run-postgresql/,$(POSTGRESQL_TESTS) $(POSTGRESQL_CASES))
+
+.PHONY: run-postgresql-tests
 
 run-postgresql/%.c: $(BUILD)/% FORCE
 	@echo "On PostgreSQL:" && STIRCA_TEST_STORE=postgresql $(WITH_CLUSTER) $<
