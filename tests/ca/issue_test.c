@@ -3,6 +3,7 @@
 
 #include "ca/hierarchy/found.h"
 #include "ca/issue/rehearsal.h"
+#include "ca/store/crls.h"
 #include "ca/store/log.h"
 #include "tests/support/stores.h"
 #include "tests/support/test.h"
@@ -182,6 +183,26 @@ START_TEST(an_expired_issuer_issues_nothing)
     issuance_free(&issuance);
 }
 
-TEST_SUITE("ca/issue", an_encoding_that_differs_from_the_order_is_not_signed, a_lint_error_stops_issuance,
+static bool count_ca(void *count, const struct record *record, struct error *unused)
+{
+    (void)unused;
+    assert_that(record->kind == KIND_ROOT || record->kind == KIND_CA);
+    ++*(int *)count;
+    return true;
+}
+
+START_TEST(a_new_ca_has_two_ca_certificates_and_no_revocation)
+{
+    int count = 0;
+    bool has_revoked;
+
+    open_ca();
+    assert_ok(records_each_ca(authority.store, count_ca, &count, &error));
+    assert_ok(crls_has_revocations(authority.store, issuer.row.id, &has_revoked, &error));
+    assert_that(count == 2 && !has_revoked);
+}
+
+TEST_SUITE("ca/issue", a_new_ca_has_two_ca_certificates_and_no_revocation,
+           an_encoding_that_differs_from_the_order_is_not_signed, a_lint_error_stops_issuance,
            a_signature_by_the_wrong_key_never_leaves, a_failure_before_the_commit_leaves_only_a_pending_serial,
            orders_of_one_batch_are_judged_against_each_other_even_in_a_dry_run, an_expired_issuer_issues_nothing)

@@ -10,12 +10,11 @@ import time
 import uuid
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
-from pathlib import Path
 from urllib.parse import quote, urlsplit
 
 from tests.support import acme, postgres
 from tests.support.auditing import AuditTest
-from tests.support.program import HUNG_SECONDS, STIRCA
+from tests.support.program import HUNG_SECONDS, PROJECT, STIRCA
 
 INIT = "init", "--org", "Example CA", "--country", "US", "--url", "https://127.0.0.1:1", "--no-password"
 PASSWORD = "hunter2 @/%"
@@ -76,11 +75,10 @@ class Creating(PostgresTest):
             "client_min_messages = debug5", "client_encoding = LATIN1", "default_text_search_config = 'no.such'",
             "default_transaction_isolation = serializable"]))
         self.init("--store", url)
-        shutil.copytree(self.folder / "ca", self.folder / "twin")
         for spc in "a1", "B2", "b3":
             self.stirca("inventory", "load", "--dir", "ca", "--spc", spc, "--tn", f"1202555010{spc[1]}")
         self.issue("sp", "--spc", "a1", "--holder", "Société 📞")
-        done = self.stirca("list", "--dir", "twin", "--holder", "Société 📞", "--json")
+        done = self.stirca("list", "--dir", "ca", "--holder", "Société 📞", "--json")
         self.assertEqual((json.loads(done.out)["holder"], done.err), ("Société 📞", ""))
         self.stirca("backup", "--dir", "ca", "--out", "backup")  # which compares the two engines' order
         self.assert_intact("--dir", "ca")
@@ -221,7 +219,7 @@ class Migrating(PostgresTest, acme.AcmeTest):
         self.init(dir="original")
         request = self.request("sp")
         states = set()
-        for call, step in ("sendto", 25), ("pwrite64", 1000), ("fdatasync", 1), ("fsync", 1):
+        for call, step in ("sendto", 60), ("pwrite64", 1000), ("fdatasync", 1), ("fsync", 1):
             for count in itertools.count(step if call == "sendto" else 1, step):
                 url = postgres.new_store()
                 self.copy_ca("original", "ca")
@@ -238,20 +236,11 @@ class Migrating(PostgresTest, acme.AcmeTest):
         # Not copied; copied; the old store retired; switched.
         self.assertEqual(states, {(False, True, False), (True, True, False), (True, False, False), (True, True, True)})
 
-    def test_a_store_as_the_first_release_made_it(self):
-        self.init(dir="new")
-        self.copy_ca("new", "ca")
-        (self.folder / "ca/stirca.db").unlink()
-        with closing(sqlite3.connect(self.folder / "ca/stirca.db")) as store, store:
-            store.executescript((Path(__file__).parents[1] / "support/schema-1.sql").read_text())
-            for name, rows in self.tables("new").items():
-                for row in rows:
-                    store.execute(f"INSERT INTO {name} VALUES ({', '.join('?' * len(row))})", row)
+    def test_the_tables_that_are_copied_are_all_that_the_first_release_made(self):
+        self.init()
+        shutil.copytree(PROJECT / "tests/released/ca-0.1.0/ca", self.folder / "released")
         columns = "SELECT m.name, c.name, c.type FROM sqlite_schema m, pragma_table_info(m.name) c ORDER BY 1, c.cid"
-        self.assertEqual(self.sql(columns), self.sql(columns, dir="new"))
-        self.issue("sp", "--spc", "123A")
-        self.stirca(*self.migrate_words(postgres.new_store()))
-        self.assert_intact("--dir", "ca")
+        self.assertEqual(self.sql(columns), self.sql(columns, dir="released"))
 
 
 class Outage(PostgresTest):

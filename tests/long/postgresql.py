@@ -9,7 +9,7 @@ from tests.support import postgres
 from tests.support.program import PROJECT
 
 BUILD = Path(os.environ["STIRCA_BUILD"])
-SQLITE_ONLY = re.compile(r"sqlite_schema|archived_files|retired_")
+SQLITE_ONLY = re.compile(r"sqlite_schema|archived_files|retired_|has moved")
 MADE_AT_RUN_TIME = re.compile(r"%s|^SELECT set_config")
 
 
@@ -30,7 +30,8 @@ def main():
              if re.search(r"^class .*(Ca|Audit|Revoking|Acme)Test\b", path.read_text(), re.M)]
     with postgres.Cluster(log_statement="all", log_parameter_max_length="0") as cluster:
         os.environ[postgres.SHARED] = cluster.url
-        passed = make("run-postgresql-tests", "run/tests/e2e/test_postgresql.py")
+        passed = make("run-postgresql-tests", "run/tests/e2e/test_postgresql.py",
+                      "run/tests/e2e/test_shared_servers.py")
         log = (cluster.folder / "log").read_text(errors="replace")
     missed = sorted(text for text in statements() if text not in log)
     for text in missed:
