@@ -10,15 +10,13 @@
 
 #include "tnlist/base/error.h"
 
+typedef void setter(struct error *error, enum reason reason, const char *format, ...);
+
 /* The linker's --wrap sends the program's calls here. */
-PRINTF_LIKE(3)
-void real_set(struct error *error, enum reason reason, const char *format, ...) __asm__("__real_error_set");
-PRINTF_LIKE(3)
-void real_wrap(struct error *error, enum reason reason, const char *format, ...) __asm__("__real_error_wrap");
-PRINTF_LIKE(3)
-void noted_set(struct error *error, enum reason reason, const char *format, ...) __asm__("__wrap_error_set");
-PRINTF_LIKE(3)
-void noted_wrap(struct error *error, enum reason reason, const char *format, ...) __asm__("__wrap_error_wrap");
+setter real_set __asm__("__real_error_set");
+setter real_wrap __asm__("__real_error_wrap");
+PRINTF_LIKE(3) setter noted_set __asm__("__wrap_error_set");
+PRINTF_LIKE(3) setter noted_wrap __asm__("__wrap_error_wrap");
 
 static void note(enum reason reason)
 {
@@ -36,28 +34,32 @@ static void note(enum reason reason)
     errno = saved;
 }
 
-void noted_set(struct error *error, enum reason reason, const char *format, ...)
+VPRINTF_LIKE(4)
+static void pass_on(setter *real, struct error *error, enum reason reason, const char *format, va_list arguments)
 {
     char text[2 * ERROR_MESSAGE_SIZE];
+
+    vsnprintf(text, sizeof text, format, arguments);
+    real(error, reason, "%s", text);
+    note(error->reason);
+}
+
+void noted_set(struct error *error, enum reason reason, const char *format, ...)
+{
     va_list arguments;
 
     va_start(arguments, format);
-    vsnprintf(text, sizeof text, format, arguments);
+    pass_on(real_set, error, reason, format, arguments);
     va_end(arguments);
-    real_set(error, reason, "%s", text);
-    note(error->reason);
 }
 
 void noted_wrap(struct error *error, enum reason reason, const char *format, ...)
 {
-    char text[ERROR_MESSAGE_SIZE];
     va_list arguments;
 
     va_start(arguments, format);
-    vsnprintf(text, sizeof text, format, arguments);
+    pass_on(real_wrap, error, reason, format, arguments);
     va_end(arguments);
-    real_wrap(error, reason, "%s", text);
-    note(error->reason);
 }
 
 /* Some tests have strace fail each write in turn. The counts are then not written, since they would be cut short. */

@@ -40,7 +40,8 @@ class Calls(CallTest, SweepTest):
 
     def sweep_verifying(self, call, reason, revoked=()):
         self.provide(CRL_URL, CARRIER.crl(revoked))
-        clean = self.sweep([*self.verifier(), self.write("call.txt", call)], self.assert_same_or_out_of_memory)
+        clean = self.sweep([*self.verifier(), "--json", self.write("call.txt", call)],
+                           self.assert_same_or_out_of_memory)
         self.assertEqual((json.loads(clean.out)["reason"], json.loads(clean.out)["warnings"]), (reason, []))
 
     def test_a_valid_call_that_was_diverted(self):
@@ -65,7 +66,8 @@ class Calls(CallTest, SweepTest):
 
     def test_signing(self):
         clean = self.sweep([*self.signer(BANK), *self.resources, "--orig", ORIG, "--dest", DEST, "--crn", "Fraud alert",
-                            "--rcd", self.write("brand.json", json.dumps(BRAND))], self.assert_same_or_out_of_memory)
+                            "--rcd", self.write("brand.json", json.dumps(BRAND)), "--json"],
+                           self.assert_same_or_out_of_memory)
         self.provide(CRL_URL, CARRIER.crl())
         self.assert_valid(json.loads(clean.out)["identity"])
 
@@ -129,7 +131,7 @@ class Issuance(CaTest, SweepTest):
             elif not run.crashed:
                 self.assert_out_of_memory(run)
 
-        return self.sweep(words, judge, self.reset)
+        return self.sweep([*words, "--json"], judge, self.reset)
 
     def test_issuing(self):
         self.sweep_issuing(self.issue_words("bank", "--spc", "123A"))

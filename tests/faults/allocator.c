@@ -43,7 +43,7 @@ struct stack {
     void *frames[MOST_FRAMES];
 };
 
-static struct allocator_plan plan;
+static struct allocator_plan planned;
 static bool is_watching;
 static uint64_t allocations;
 static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
@@ -61,7 +61,7 @@ static void tell(const char *word, const struct stack *stack)
     for (int i = 0; stack != NULL && i < stack->depth; i++)
         size += (size_t)sprintf(line + size, " %p", stack->frames[i]);
     line[size++] = '\n';
-    if (write(plan.report, line, size) < 0)
+    if (write(planned.report, line, size) < 0)
         _exit(EXIT_FAILURE);
 }
 
@@ -98,11 +98,11 @@ UNCHECKED static bool fails(const void *caller)
     pthread_mutex_lock(&lock);
     uint64_t number = ++allocations;
     pthread_mutex_unlock(&lock);
-    if (plan.failing == 0 && plan.traces)
+    if (planned.failing == 0 && planned.traces)
         tell_from(caller, "allocated");
-    if (plan.failing == 0 || number < plan.failing || (number > plan.failing && !plan.stays_empty))
+    if (planned.failing == 0 || number < planned.failing || (number > planned.failing && !planned.stays_empty))
         return false;
-    if (number == plan.failing)
+    if (number == planned.failing)
         tell_from(caller, "failed");
     errno = ENOMEM;
     return true;
@@ -113,7 +113,7 @@ UNCHECKED static void *remember(void *block, const void *caller)
     if (!is_watching || block == NULL)
         return block;
 
-    struct stack *stack = plan.traces && plan.failing > 0 ? real_malloc(sizeof *stack) : NULL;
+    struct stack *stack = planned.traces && planned.failing > 0 ? real_malloc(sizeof *stack) : NULL;
     if (stack != NULL)
         capture(stack, caller);
     pthread_mutex_lock(&lock);
@@ -193,7 +193,7 @@ __attribute__((constructor)) static void load_unwinder(void)
     backtrace(&frame, 1);
 }
 
-void allocator_begin(struct allocator_plan chosen)
+void allocator_begin(struct allocator_plan plan)
 {
     struct sigaction action = {.sa_handler = tell_crash};
 
@@ -202,16 +202,16 @@ void allocator_begin(struct allocator_plan chosen)
     sigaction(SIGABRT, &action, NULL);
     sigaction(SIGFPE, &action, NULL);
     sigaction(SIGALRM, &action, NULL);
-    plan = chosen;
+    planned = plan;
     is_watching = true;
 }
 
 bool allocator_recover(void)
 {
-    bool has_failed = plan.failing > 0 && allocations >= plan.failing;
+    bool has_failed = planned.failing > 0 && allocations >= planned.failing;
 
     if (has_failed)
-        plan.stays_empty = false;
+        planned.stays_empty = false;
     return has_failed;
 }
 

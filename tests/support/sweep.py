@@ -116,7 +116,7 @@ class SweepTest(ProgramTest):
         """`judge(run, clean)` asserts that a run ended well, and `reset` undoes one. Returns the clean run."""
         faults = {}
         self.outcomes = Counter()
-        with Sweeper([*words, "--json"], self.folder, self.environment) as sweeper:
+        with Sweeper(words, self.folder, self.environment) as sweeper:
             sweeper.warm()
             reset()
             clean = sweeper.run(traces=True)
