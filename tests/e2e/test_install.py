@@ -8,7 +8,7 @@ from tests.support.installed import InstalledTest, files_under
 from tests.support.program import PROJECT
 
 
-@unittest.skipIf(os.environ.get("SANITIZE"), "a sanitized build is not for installing")
+@unittest.skipIf(os.environ.get("SANITIZE") or os.environ.get("COVERAGE"), "such a build is not for installing")
 class Install(InstalledTest):
     def test_a_copy_under_an_odd_prefix_does_the_main_job_and_can_be_embedded(self):
         prefix = self.folder / "my & prefix"
