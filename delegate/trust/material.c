@@ -1,6 +1,7 @@
 #include "delegate/trust/material.h"
 
 #include <dirent.h>
+#include <errno.h>
 #include <fnmatch.h>
 #include <stdlib.h>
 #include <sys/stat.h>
@@ -13,12 +14,22 @@
 
 /* Which files of a folder count, so that renaming one to "root.pem.old" withdraws it. Digits are OpenSSL's links. */
 struct file_type {
-    const char *pattern;
+    const char *patterns[7]; /* NULL after the last */
     const char *description;
 };
 
-static const struct file_type certificate_files = {"*.@(pem|crt|cer|cert|der|[0-9])", ".pem, .crt, .cer or .der"};
-static const struct file_type crl_files = {"*.@(crl|pem|der|r[0-9])", ".crl, .pem or .der"};
+static const struct file_type certificate_files = {{"*.pem", "*.crt", "*.cer", "*.cert", "*.der", "*.[0-9]"},
+                                                   ".pem, .crt, .cer or .der"};
+static const struct file_type crl_files = {{"*.crl", "*.pem", "*.der", "*.r[0-9]"}, ".crl, .pem or .der"};
+
+/* Not one extended pattern: that allocates, and without memory matches nothing, which would leave out a CRL. */
+static bool has_type(const char *name, const struct file_type *type)
+{
+    for (const char *const *pattern = type->patterns; *pattern != NULL; pattern++)
+        if (fnmatch(*pattern, name, FNM_CASEFOLD | FNM_PERIOD) == 0)
+            return true;
+    return false;
+}
 
 static bool is_folder(const char *path)
 {
@@ -33,10 +44,11 @@ static bool list_folder(const char *name, const struct file_type *type, struct s
     int count = scandir(name, &found, NULL, alphasort);
     size_t before = paths->count;
     char path[PATH_MAX];
-    bool ok = count >= 0 || fail(error, REASON_FILE_ERROR, "cannot list the folder %s", name);
+    bool ok = count >= 0 || (errno == ENOMEM ? fail_memory(error)
+                                             : fail(error, REASON_FILE_ERROR, "cannot list the folder %s", name));
 
     for (int i = 0; i < count; i++) {
-        if (ok && fnmatch(type->pattern, found[i]->d_name, FNM_EXTMATCH | FNM_CASEFOLD | FNM_PERIOD) == 0)
+        if (ok && has_type(found[i]->d_name, type))
             ok = path_join(name, found[i]->d_name, path, error) && strings_add(paths, bytes_of(path), error);
         free(found[i]);
     }

@@ -54,6 +54,15 @@ class Calls(CallTest, SweepTest):
     def test_a_revoked_signer(self):
         self.sweep_verifying(identity(BANK, **CLAIMS), "certificate-revoked", revoked=[BANK])
 
+    def test_a_signer_on_one_crl_of_a_folder(self):
+        self.in_full = ["gnutls_pubkey_verify_data2"]
+        shop = self.publish(CARRIER.issue("Shop", tn=[ORIG]))
+        (self.folder / "crls").mkdir()
+        self.write("crls/root.crl", ROOT.crl())
+        self.write("crls/carrier.crl", CARRIER.crl([shop]))
+        self.resources += ["--crl", "crls"]
+        self.sweep_verifying(identity(shop), "certificate-revoked")
+
     def test_a_number_out_of_scope(self):
         self.sweep_verifying(identity(BANK, "12025550150", **CLAIMS), "number-not-authorized")
 

@@ -91,12 +91,15 @@ def is_excused(failed, other, excuses):
 
 
 class SweepTest(ProgramTest):
+    in_full = ()  # library functions in which every allocation is failed
+
     def choose(self, sweeper, clean):
         """Pairs of an allocation's number, and whether memory then stays empty. One stands for each place."""
         places = defaultdict(list)
         for number, addresses in enumerate(clean.allocated, 1):
             stack = sweeper.stack(addresses)
-            places[stack.ours[:2], stack.entry, any("libtasn1" in frame.file for frame in stack.theirs)].append(number)
+            place = stack.ours[:2], stack.entry, any("libtasn1" in frame.file for frame in stack.theirs)
+            places[number if stack.entry in self.in_full else place].append(number)
         return [(alike[len(alike) * 2 // 3], False) for alike in places.values()]
 
     def check_run(self, sweeper, plan, run, clean, judge, reset):
