@@ -116,7 +116,7 @@ tidy: $(patsubst %.c,$(BUILD)/tidy/%.ok,$(SOURCES) $(TEST_SOURCES))
 lint:
 	@$(INSTALL_PACKAGES) build test lint
 	@clang-format --dry-run --Werror $(C_FILES)
-	shellcheck .ci/run $(call find_files,docs tests,*.sh)
+	shellcheck .ci/run $(call find_files,ca docs tests,*.sh)
 	$(PYTHON) -m flake8 tests
 	@$(MAKE) --output-sync=target --keep-going tidy
 

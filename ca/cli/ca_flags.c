@@ -78,8 +78,9 @@ bool record_from_operand(struct authority *authority, const char *operand, struc
 
 bool output_check_for_ca(const struct authority *authority, const char *path, struct error *error)
 {
-    static const char *const own_files[] = {CONFIGURATION_FILE,   ROOT_FILE,         AUDIT_FILE,
-                                            TLS_CERTIFICATE_FILE, STORE_FILE "-wal", STORE_FILE "-shm"};
+    static const char *const own_files[] = {CONFIGURATION_FILE,    ROOT_FILE,         AUDIT_FILE,
+                                            TLS_CERTIFICATE_FILE,  STORE_FILE "-wal", STORE_FILE "-shm",
+                                            DATABASE_PASSWORD_FILE};
     char own_path[PATH_MAX];
 
     if (path == NULL)

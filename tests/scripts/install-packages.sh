@@ -18,10 +18,10 @@ packages_of() {
         ;;
     lint) echo clang-format clang-tidy shellcheck python3-flake8 ;;
     bench)
-        echo time wrk libsecsipid-dev kamailio kamailio-utils-modules kamailio-json-modules kamailio-extra-modules \
+        echo time wrk libsecsipid1 kamailio kamailio-utils-modules kamailio-json-modules kamailio-extra-modules \
             sip-tester
         ;;
-    deb) echo build-essential debhelper lintian ;;
+    deb) echo build-essential debhelper lintian systemd git ;;
     fuzz) echo clang libclang-rt-dev ;;
     coverage) echo gcovr ;;
     esac
