@@ -315,8 +315,11 @@ START_TEST(workers_are_forked_before_and_after_the_first_call)
     start();
     run_worker(true);
     assert_that(round_trips());
+#if !defined(__SANITIZE_ADDRESS__) && !defined(__SANITIZE_THREAD__)
+    /* Now there are threads, and unlike the C library a sanitizer may leave its allocator locked in the worker. */
     run_worker(true);
     run_worker(false);
+#endif
     assert_that(round_trips());
     stirca_verifier_free(verifier);
 }
