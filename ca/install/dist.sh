@@ -7,7 +7,7 @@ tarball=$1 time=$2
 
 # Without git, leave out the CA that `stirca init --dir ca` makes among the sources when it is tried here.
 list_sources() {
-    if [ -e .git ]; then
+    if git ls-files --error-unmatch GNUmakefile >/dev/null 2>&1; then
         git ls-files -z
     else
         find GNUmakefile README.md LICENSE .ci .clang-format .clang-tidy .flake8 .gitignore \

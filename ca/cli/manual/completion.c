@@ -172,19 +172,23 @@ static bool opens_bare_group(const struct command *command)
     return first == command;
 }
 
+static void write_zsh_name(struct buffer *out, const struct command *command)
+{
+    if (opens_bare_group(command))
+        buffer_printf(out, "        '%.*s:A group of commands'\n", BYTES_FORMAT(command_first_word(command)));
+    buffer_printf(out, "        '%s:", command->name);
+    write_zsh_text(out, command->summary, "\\");
+    buffer_append_text(out, "'\n");
+}
+
 void completion_write_zsh(struct buffer *out)
 {
     buffer_append_text(out, "#compdef stirca\n# zsh completion for stirca, from `stirca completion zsh`\n\n"
                             "_stirca() {\n"
                             "    local length=0\n"
                             "    local -a specs offered names=(\n");
-    for (const struct command *const *command = commands; *command != NULL; command++) {
-        if (opens_bare_group(*command))
-            buffer_printf(out, "        '%.*s:A group of commands'\n", BYTES_FORMAT(command_first_word(*command)));
-        buffer_printf(out, "        '%s:", (*command)->name);
-        write_zsh_text(out, (*command)->summary, "\\");
-        buffer_append_text(out, "'\n");
-    }
+    for (const struct command *const *command = commands; *command != NULL; command++)
+        write_zsh_name(out, *command);
     buffer_append_text(out, "    )\n\n"
                             "    if [[ $words[2] == help ]] && ((CURRENT > 2)); then\n"
                             "        shift words && ((CURRENT--))\n"
