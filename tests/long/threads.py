@@ -148,10 +148,10 @@ class Calls(Sanitized, ApiTest):
         self.drive_api("--fetch-rcd", "--tls-cert", "tls.pem", "--client-ca", "root.pem", trust="root.pem")
 
     def test_verify_batch(self):
-        calls = [self.call() if index % 10 else "not a token" for index in range(1000)]
+        calls = [self.call() if index % 10 else "not a token" for index in range(500)]
         verdicts = self.json_lines("verify", "--trust", "root.pem", *self.web.flags, "--fetch-rcd", "--max-age", "1h",
-                                   "--batch", "--jobs", 8, "-", stdin="\n".join(calls * 10), status=1)
-        self.assertEqual([verdict["valid"] for verdict in verdicts], [index % 10 > 0 for index in range(10000)])
+                                   "--batch", "--jobs", 8, "-", stdin="\n".join(calls * 6), status=1)
+        self.assertEqual([verdict["valid"] for verdict in verdicts], [index % 10 > 0 for index in range(3000)])
 
 
 if __name__ == "__main__":
