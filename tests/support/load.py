@@ -81,7 +81,7 @@ class LoadTest(ServerTest):
         done = self.run_tool("taskset", "--cpu-list", CLIENT_CORE, "wrk", "--threads", 1, "--connections", CONNECTIONS,
                              "--duration", seconds, "--script", self.write("load.lua", script + HARNESS), url)
         requests, microseconds, size, wrong = map(int, done.out.splitlines()[-1].split())
-        self.assertEqual(wrong, 0, done.out)
+        self.assertEqual((wrong, requests > 0), (0, True), done.out)
         return Round(requests, size, microseconds / 1e6, processor_seconds(server.process.pid) - before)
 
     def post_script(self, name, bodies, content_type, condition):
