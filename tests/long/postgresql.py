@@ -1,4 +1,4 @@
-"""Every end-to-end test that makes a CA, on PostgreSQL. Also: does `make check` run each statement of the store there?"""
+"""Every end-to-end test that makes a CA, on PostgreSQL. And does `make check` run each SQL statement there?"""
 import os
 import re
 import subprocess

@@ -18,6 +18,8 @@ enum {
     USES_OF_A_PLAN = 4096,
 };
 
+#define LOCK_NOT_AVAILABLE "55P03"
+
 /* Whatever the server, the database or the role would have them be. */
 static const char settings[] =
     "SELECT set_config(name, setting, false) FROM (VALUES"
@@ -263,6 +265,9 @@ static bool check_result(struct pipeline *pipeline, const PGresult *result, stru
 
     const char *message = pq.resultErrorField(result, PG_DIAG_MESSAGE_PRIMARY);
     pipeline->was_refused = bytes_is(bytes_of(pq.resultErrorField(result, PG_DIAG_SEVERITY_NONLOCALIZED)), "ERROR");
+    if (bytes_is(bytes_of(pq.resultErrorField(result, PG_DIAG_SQLSTATE)), LOCK_NOT_AVAILABLE))
+        return fail(error, REASON_STORE_ERROR, "another process has been writing for over %d s; try again later",
+                    LOCK_SECONDS);
     link_explain(message != NULL ? message : pq.errorMessage(pipeline->link), error);
     return false;
 }

@@ -189,6 +189,29 @@ START_TEST(rows_that_break_off_are_not_taken_for_all)
     store_close(store);
 }
 
+/* The tests' cluster has it off. */
+START_TEST(a_commit_waits_for_the_disk_whatever_the_servers_default)
+{
+    struct store *store = open_test_store("");
+
+    assert_that(integer_of(store, "SELECT count(*) FROM pg_settings WHERE name = 'synchronous_commit'"
+                                  " AND setting = 'on' AND reset_val = 'off'") == 1);
+    store_close(store);
+}
+
+START_TEST(a_writer_waits_its_turn_but_not_for_ever)
+{
+    struct store *first = open_test_store("");
+    struct store *second = open_test_store("");
+
+    (void)integer_of(second, "SELECT length(set_config('lock_timeout', '20ms', false))");
+    assert_ok(store_begin(first, STORE_WRITE, &error));
+    assert_fails(commit_key(second, "a", 1), REASON_STORE_ERROR, "another process has been writing");
+    store_close(first);
+    assert_ok(commit_key(second, "a", 1));
+    store_close(second);
+}
+
 START_TEST(a_commit_without_an_answer_is_of_unknown_outcome)
 {
     struct store *store = open_test_store("");
@@ -214,5 +237,6 @@ TEST_SUITE("store engine", rows_come_whole_at_every_length_while_other_queries_r
            a_reader_sees_one_moment_and_delays_no_writer, a_failed_statement_fails_its_transaction_and_no_other,
            /* NULL ends the list */
            is_on_postgresql() ? a_broken_connection_is_made_again_but_never_within_a_transaction : NULL,
-           rows_that_break_off_are_not_taken_for_all, a_commit_without_an_answer_is_of_unknown_outcome,
+           rows_that_break_off_are_not_taken_for_all, a_commit_waits_for_the_disk_whatever_the_servers_default,
+           a_writer_waits_its_turn_but_not_for_ever, a_commit_without_an_answer_is_of_unknown_outcome,
            nothing_is_written_without_the_lock_or_after_an_interruption)
