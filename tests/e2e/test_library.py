@@ -1,6 +1,8 @@
 """libstirca through its public header, with the command line as its judge, and what its built files show."""
 import json
+import os
 import re
+import unittest
 from pathlib import Path
 
 from cryptography.hazmat.primitives import serialization
@@ -286,6 +288,7 @@ class BuiltFilesTest(ProgramTest):
         for_archive = set(re.findall(r" -l([\w-]+)", (SOURCES / "stirca.pc.in").read_text()))
         self.assertEqual(for_archive - {"stirca", "m"}, needed)
 
+    @unittest.skipIf(os.environ.get("COVERAGE"), "the code that counts lines may exit")
     def test_it_calls_nothing_that_prints_exits_or_handles_signals(self):
         called = {name.split("@")[0].strip("_").removesuffix("_chk")
                   for name in self.symbols("--dynamic", "--undefined-only", BUILD / "libstirca.so")}

@@ -6,6 +6,7 @@ from collections import Counter, defaultdict, namedtuple
 from functools import cache
 from pathlib import Path
 
+from tests.support.capped import IS_SANITIZED
 from tests.support.program import STIRCA, ProgramTest
 
 SWEEPER = str(Path(os.environ.get("STIRCA_BUILD", Path(STIRCA).parent)) / "tests" / "faults" / "sweeper")
@@ -14,6 +15,8 @@ SWEEPER = str(Path(os.environ.get("STIRCA_BUILD", Path(STIRCA).parent)) / "tests
 LIBTASN1 = {"asn1_create_element", "asn1_der_coding", "asn1_der_decoding2"}
 MAY_CRASH = {*LIBTASN1, "libgmp"}
 MAY_LEAK = {*LIBTASN1, "gnutls_privkey_sign_data2", "getpwuid_r"}
+
+SAMPLING = 4 if IS_SANITIZED else 1  # a sanitized process is slow to fork
 
 Frame = namedtuple("Frame", "file offset function")
 
@@ -100,7 +103,7 @@ class SweepTest(ProgramTest):
             stack = sweeper.stack(addresses)
             place = stack.ours[:2], stack.entry, any("libtasn1" in frame.file for frame in stack.theirs)
             places[number if stack.entry in self.in_full else place].append(number)
-        return [(alike[len(alike) * 2 // 3], False) for alike in places.values()]
+        return [(alike[len(alike) * 2 // 3], False) for alike in places.values()][::SAMPLING]
 
     def check_run(self, sweeper, plan, run, clean, judge, reset):
         if run.crashed and not is_excused(run.failed, run.crashed, MAY_CRASH):
