@@ -48,7 +48,7 @@ class Surface(Story):
         self.commands = {row["command"]: row for row in super().json_lines("manual")}
         self.note_flags()
         self.note_library()
-        self.note_reasons_and_settings()
+        self.note_reasons()
         self.tell()
         for tour in (self.tour_numbers, self.tour_calls, self.tour_servers, self.tour_auditing, self.tour_acme,
                      self.tour_operating):
@@ -90,11 +90,12 @@ class Surface(Story):
             *(re.sub(r" ?\w+(?=[,)\[])(?<!void)", "", " ".join(declaration.split()))
               for declaration in re.findall(r"(?m)^[a-z][^;(\n]*stirca_\w+\([^;]*\);", header))}
 
-    def note_reasons_and_settings(self):
+    def note_reasons(self):
         reasons = re.findall(r'\] = \{"([a-z-]+)", (\d+)', (PROJECT / "tnlist/base/reason.c").read_text())
         self.found["reasons"] |= {name if code == "0" else f"{name} {code}" for name, code in reasons}
-        self.stirca("init", "--dir", "shaken", *GUEST, "--url", "https://127.0.0.1", "--profile", "shaken", CLEAR)
-        for section in self.read("shaken/stirca.conf").decode().split("\n[")[1:]:
+
+    def note_settings(self, dir):
+        for section in self.read(f"{dir}/stirca.conf").decode().split("\n[")[1:]:
             self.found["settings"] |= {f"[{section.split(']')[0]}] {key}"
                                        for key in re.findall(r"(?m)^(\w+) =", section)}
 
@@ -198,12 +199,15 @@ class Surface(Story):
                       "revoke carrier.pem --dir ca --reason superseded --dry-run", "publish --dir ca --out www",
                       "publish nginx --dir ca --root www", "completion bash", "manual")
         self.json("restore", "ca.backup", "--dir", "restored", "--audit-export", "audit.jsonl", *PASSWORD)
+        self.json("init", "--dir", "shaken", *GUEST, "--url", "https://127.0.0.1", "--profile", "shaken", CLEAR)
         self.json("issue", "--dir", "shaken", "--csr", "sp.csr", "--spc", "123A", "--out", "shaken.pem")
         self.json("revoke", "shaken.pem", "--dir", "shaken", "--reason", "superseded")
         self.json("password", "--dir", "shaken", CLEAR)
         self.json("store", "migrate", "--dir", "own", "--store", postgres.new_store())
-        for entry in (entry for dir in ("ca", "restored", "own", "shaken") for entry in self.audit_entries(dir)):
-            self.note(f"audit entry {entry['action']}", entry)
+        for dir in ("ca", "restored", "own", "shaken"):
+            self.note_settings(dir)
+            for entry in self.audit_entries(dir):
+                self.note(f"audit entry {entry['action']}", entry)
         for line in map(json.loads, self.read("audit.jsonl").splitlines()):
             if "action" not in line:
                 self.note("audit export file", line)
