@@ -102,6 +102,21 @@ static bool list_commands(const char *group, bool wanted, struct error *error)
     return wanted || fail_quietly(error, REASON_USAGE);
 }
 
+/* Anywhere else, a message would repeat such a URL, and the password in it. */
+static bool check_database_urls(char *const *words, struct error *error)
+{
+    for (const char *previous = ""; *words != NULL; previous = *words++) {
+        struct bytes value = bytes_of(*words);
+        struct bytes flag = bytes_start_with(value, "--") ? bytes_split(&value, '=') : bytes_of(previous);
+
+        if ((bytes_start_with_any_case(value, "postgresql://") || bytes_start_with_any_case(value, "postgres://")) &&
+            !bytes_is(flag, "--store"))
+            return fail(error, REASON_USAGE,
+                        "a database's URL belongs after --store, which init, restore and store migrate take");
+    }
+    return true;
+}
+
 static bool run(char *const *words, struct arguments *arguments, struct error *error)
 {
     bool help = is_one_of(words[0], "help", "--help") || is_one_of(words[0], "-h", "-?");
@@ -118,8 +133,10 @@ static bool run(char *const *words, struct arguments *arguments, struct error *e
     if (command == NULL && is_group(words[0]) && (words[1] == NULL || words[1][0] == '-'))
         return list_commands(words[0], help || is_one_of(words[1], "--help", "-h"), error);
     if (command == NULL)
-        return fail_unknown_command(words, error);
-    if (!help && !arguments_parse(command, words, arguments, error))
+        return check_database_urls(words, error) && fail_unknown_command(words, error);
+
+    bool is_parsed = help || arguments_parse(command, words, arguments, error);
+    if (!check_database_urls(words, error) || !is_parsed)
         return false;
     if (!help && !arguments->help)
         return passwords_check_kept(arguments, error) && command->run(arguments, error);

@@ -41,6 +41,14 @@ class CommandLine(ProgramTest):
     def test_a_value_typed_beside_an_unknown_flag_is_not_repeated(self):
         self.assertNotIn("hunter2", self.stirca("init", "--password=hunter2", status=2).err)
 
+    def test_a_database_url_in_the_wrong_place_is_not_repeated(self):
+        url = "postgresql://stirca:hunter2@db.invalid/stirca"
+        for words in (["init", url], ["list", "--dir", url], ["list", f"--dir={url}"], ["stor", url],
+                      ["store", "migrate", "--to", url]):
+            result = self.stirca(*words, "--json", status=2)
+            self.assertIn("belongs after --store", result.err)
+            self.assertNotIn("hunter2", result.err + result.out)
+
     def test_text_cannot_act_on_the_terminal(self):
         done = self.stirca("list", "--json", "--dir", "a\x1b[2J\u009b\u202e\nb", status=2)
         self.assertNotRegex(done.out.rstrip() + done.err.rstrip(), "[\x1b\u009b\u202e\n]")

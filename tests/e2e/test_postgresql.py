@@ -137,7 +137,7 @@ class Passwords(PostgresTest):
 
     def test_one_in_the_url_of_a_migration_moves_too(self):
         self.init()
-        self.json("store", "migrate", "--dir", "ca", f"{self.plain}?password={quote(PASSWORD)}")
+        self.json("store", "migrate", "--dir", "ca", "--store", f"{self.plain}?password={quote(PASSWORD)}")
         self.assert_only_in_its_file()
 
     def test_libpqs_own_sources_work_and_nothing_is_kept(self):

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "ca/audit/reader.h"
-#include "ca/cli/ca_flags.h"
+#include "ca/cli/flags/ca.h"
 
 extern const struct flag flag_audit_trust;
 extern const struct flag flag_earlier;

@@ -1,7 +1,7 @@
 /* What `audit checkpoint` and `audit export` share. */
 #pragma once
 
-#include "ca/cli/ca_flags.h"
+#include "ca/cli/flags/ca.h"
 
 extern const struct flag flag_audit_key;
 

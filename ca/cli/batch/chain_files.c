@@ -7,7 +7,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "ca/cli/ca_flags.h"
+#include "ca/cli/flags/ca.h"
 
 static bool fail_to_write(const char *path, struct error *error)
 {

@@ -3,7 +3,7 @@
 #include <ctype.h>
 #include <string.h>
 
-#include "ca/cli/issuing.h"
+#include "ca/cli/issue/issuing.h"
 #include "tnlist/base/suggest.h"
 
 enum {

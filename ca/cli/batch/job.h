@@ -3,7 +3,7 @@
 
 #include "ca/cli/batch/chain_files.h"
 #include "ca/cli/batch/order_table.h"
-#include "ca/cli/issuing.h"
+#include "ca/cli/issue/issuing.h"
 
 enum job_result {
     JOB_ISSUED, /* or would be */

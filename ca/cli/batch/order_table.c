@@ -4,7 +4,7 @@
 #include <string.h>
 
 #include "ca/cli/batch/columns.h"
-#include "ca/cli/issuing.h"
+#include "ca/cli/issue/issuing.h"
 #include "tnlist/base/array.h"
 #include "tnlist/base/text.h"
 

@@ -1,4 +1,4 @@
-#include "ca/cli/acme_session.h"
+#include "ca/cli/acme/session.h"
 #include "ca/cli/inspect/sheet.h"
 
 static bool report(const struct arguments *arguments, const struct session *session, const struct jwk *jwk,

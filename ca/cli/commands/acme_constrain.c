@@ -2,9 +2,9 @@
 
 #include "ca/acme/customers.h"
 #include "ca/acme/terms.h"
-#include "ca/cli/acme_flags.h"
-#include "ca/cli/acme_output.h"
-#include "ca/cli/order_flags.h"
+#include "ca/cli/acme/report.h"
+#include "ca/cli/flags/acme.h"
+#include "ca/cli/flags/order.h"
 #include "ca/cli/output.h"
 
 static const struct flag flag_for_holder = {

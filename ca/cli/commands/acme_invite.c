@@ -1,7 +1,7 @@
 #include <time.h>
 
 #include "ca/acme/customers.h"
-#include "ca/cli/acme_flags.h"
+#include "ca/cli/flags/acme.h"
 #include "ca/cli/output.h"
 #include "policy/json/write.h"
 #include "tnlist/base/encoding.h"

@@ -1,8 +1,8 @@
 #include <inttypes.h>
 #include <stdlib.h>
 
-#include "ca/cli/acme_flags.h"
-#include "ca/cli/acme_output.h"
+#include "ca/cli/acme/report.h"
+#include "ca/cli/flags/acme.h"
 #include "ca/cli/output.h"
 #include "tnlist/base/text.h"
 

@@ -2,7 +2,7 @@
 #include <string.h>
 #include <time.h>
 
-#include "ca/cli/acme_session.h"
+#include "ca/cli/acme/session.h"
 #include "ca/cli/inspect/sheet.h"
 #include "ca/cli/output.h"
 #include "delegate/acme/obtain.h"

@@ -1,8 +1,8 @@
 #include <time.h>
 
+#include "ca/cli/flags/scope.h"
 #include "ca/cli/output.h"
 #include "ca/cli/password.h"
-#include "ca/cli/scope_flags.h"
 #include "delegate/acme/token_signer.h"
 #include "policy/json/write.h"
 #include "policy/uri.h"

@@ -3,8 +3,8 @@
 #include <time.h>
 
 #include "ca/acme/anchors.h"
-#include "ca/cli/acme_flags.h"
-#include "ca/cli/acme_output.h"
+#include "ca/cli/acme/report.h"
+#include "ca/cli/flags/acme.h"
 #include "policy/uri.h"
 
 static const struct flag flag_binding = {"binding", "WORD", FLAG_OPTIONAL,

@@ -3,10 +3,10 @@
 
 #include "ca/api/atis.h"
 #include "ca/api/survey.h"
-#include "ca/cli/call_flags.h"
 #include "ca/cli/daemon.h"
+#include "ca/cli/flags/call.h"
+#include "ca/cli/flags/trust.h"
 #include "ca/cli/output.h"
-#include "ca/cli/trust_flags.h"
 #include "ca/server/bearer.h"
 #include "tnlist/base/limits.h"
 

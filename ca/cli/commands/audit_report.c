@@ -1,7 +1,7 @@
 #include <string.h>
 
 #include "ca/cli/audit/anchors.h"
-#include "ca/cli/fetch_flags.h"
+#include "ca/cli/flags/fetch.h"
 #include "ca/cli/output.h"
 #include "ca/report/formats.h"
 #include "ca/report/wording.h"

@@ -2,7 +2,7 @@
 #include <stdlib.h>
 
 #include "ca/backup/backup.h"
-#include "ca/cli/ca_flags.h"
+#include "ca/cli/flags/ca.h"
 #include "ca/cli/output.h"
 #include "policy/json/write.h"
 

@@ -1,6 +1,6 @@
 #include <time.h>
 
-#include "ca/cli/ca_flags.h"
+#include "ca/cli/flags/ca.h"
 #include "ca/cli/output.h"
 #include "ca/revoke/crl_writer.h"
 #include "policy/json/write.h"

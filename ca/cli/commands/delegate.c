@@ -1,5 +1,5 @@
 #include "ca/cli/batch/batch.h"
-#include "ca/cli/issuing.h"
+#include "ca/cli/issue/issuing.h"
 
 static const struct flag flag_batch = {"batch", "FILE", FLAG_OPTIONAL,
                                        "Issue a certificate for each row of this table (CSV, TSV or .xlsx)"};

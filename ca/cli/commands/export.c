@@ -1,6 +1,6 @@
-#include "ca/cli/ca_flags.h"
+#include "ca/cli/flags/ca.h"
+#include "ca/cli/issue/record_output.h"
 #include "ca/cli/output.h"
-#include "ca/cli/record_output.h"
 #include "policy/json/write.h"
 
 static const struct flag flag_out = {"out", "FILE", FLAG_OPTIONAL, "Where to write it (default: standard output)"};

@@ -1,9 +1,9 @@
 #include <time.h>
 
-#include "ca/cli/ca_flags.h"
-#include "ca/cli/key_flags.h"
+#include "ca/cli/flags/ca.h"
+#include "ca/cli/flags/key.h"
+#include "ca/cli/flags/store.h"
 #include "ca/cli/output.h"
-#include "ca/cli/store_flags.h"
 #include "ca/hierarchy/found.h"
 #include "policy/json/write.h"
 

@@ -1,7 +1,7 @@
 #include <inttypes.h>
 #include <string.h>
 
-#include "ca/cli/ca_flags.h"
+#include "ca/cli/flags/ca.h"
 #include "ca/cli/output.h"
 #include "ca/store/inventory.h"
 #include "policy/json/write.h"

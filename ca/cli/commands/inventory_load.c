@@ -2,11 +2,11 @@
 
 #include <time.h>
 
-#include "ca/cli/amending.h"
-#include "ca/cli/ca_flags.h"
+#include "ca/cli/flags/ca.h"
+#include "ca/cli/flags/scope.h"
+#include "ca/cli/numbers/amending.h"
 #include "ca/cli/output.h"
 #include "ca/cli/progress.h"
-#include "ca/cli/scope_flags.h"
 #include "tnlist/base/text.h"
 
 static const struct flag flag_of_spc = {"spc", "CODE", FLAG_REQUIRED, "The service provider code"};

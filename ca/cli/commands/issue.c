@@ -1,4 +1,4 @@
-#include "ca/cli/issuing.h"
+#include "ca/cli/issue/issuing.h"
 
 static bool run(const struct arguments *arguments, struct error *error)
 {

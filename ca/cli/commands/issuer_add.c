@@ -1,7 +1,7 @@
 #include <time.h>
 
-#include "ca/cli/issuing.h"
-#include "ca/cli/key_flags.h"
+#include "ca/cli/flags/key.h"
+#include "ca/cli/issue/issuing.h"
 #include "ca/hierarchy/enrol.h"
 
 static const struct flag flag_parent = {"parent", "NAME", FLAG_OPTIONAL, "The issuer above it (default: main)"};

@@ -1,7 +1,7 @@
 #include <time.h>
 
-#include "ca/cli/ca_flags.h"
-#include "ca/cli/issuer_output.h"
+#include "ca/cli/flags/ca.h"
+#include "ca/cli/issue/issuer_output.h"
 #include "ca/cli/output.h"
 #include "ca/hierarchy/adopt.h"
 

@@ -1,7 +1,7 @@
 #include <stdlib.h>
 
-#include "ca/cli/ca_flags.h"
-#include "ca/cli/issuer_output.h"
+#include "ca/cli/flags/ca.h"
+#include "ca/cli/issue/issuer_output.h"
 
 static bool run(const struct arguments *arguments, struct error *error)
 {

@@ -1,7 +1,7 @@
 #include <time.h>
 
-#include "ca/cli/issuing.h"
-#include "ca/cli/key_flags.h"
+#include "ca/cli/flags/key.h"
+#include "ca/cli/issue/issuing.h"
 #include "ca/cli/output.h"
 #include "ca/hierarchy/found.h"
 #include "ca/issue/renewal.h"

@@ -1,4 +1,4 @@
-#include "ca/cli/fetch_flags.h"
+#include "ca/cli/flags/fetch.h"
 #include "ca/cli/lint/repository.h"
 #include "ca/cli/output.h"
 #include "policy/uri.h"

@@ -1,8 +1,8 @@
 #include <inttypes.h>
 
-#include "ca/cli/ca_flags.h"
+#include "ca/cli/flags/ca.h"
+#include "ca/cli/issue/record_output.h"
 #include "ca/cli/output.h"
-#include "ca/cli/record_output.h"
 #include "policy/json/write.h"
 
 static const struct flag flag_of_issuer = {"issuer", "NAME", FLAG_OPTIONAL, "Only those that this issuer signed"};

@@ -1,8 +1,8 @@
 #include <time.h>
 
-#include "ca/cli/ca_flags.h"
+#include "ca/cli/flags/ca.h"
+#include "ca/cli/issue/record_output.h"
 #include "ca/cli/output.h"
-#include "ca/cli/record_output.h"
 #include "ca/ocsp/signer.h"
 #include "ca/revoke/crl_refresh.h"
 #include "ca/store/ocsp_signers.h"

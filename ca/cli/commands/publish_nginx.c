@@ -1,7 +1,7 @@
 #include <unistd.h>
 
-#include "ca/cli/ca_flags.h"
 #include "ca/cli/daemon.h"
+#include "ca/cli/flags/ca.h"
 #include "ca/cli/output.h"
 #include "ca/publish/nginx.h"
 #include "policy/json/write.h"

@@ -1,5 +1,5 @@
 #include "ca/cli/brand.h"
-#include "ca/cli/fetch_flags.h"
+#include "ca/cli/flags/fetch.h"
 #include "ca/cli/output.h"
 
 static bool run(const struct arguments *arguments, struct error *error)

@@ -1,4 +1,4 @@
-#include "ca/cli/issuing.h"
+#include "ca/cli/issue/issuing.h"
 #include "ca/issue/renewal.h"
 #include "policy/x509/oid.h"
 

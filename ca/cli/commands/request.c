@@ -1,4 +1,4 @@
-#include "ca/cli/key_flags.h"
+#include "ca/cli/flags/key.h"
 #include "ca/cli/output.h"
 #include "ca/cli/password.h"
 #include "policy/json/write.h"

@@ -4,9 +4,9 @@
 
 #include "ca/backup/restore.h"
 #include "ca/cli/audit/export_file.h"
-#include "ca/cli/ca_flags.h"
+#include "ca/cli/flags/ca.h"
+#include "ca/cli/flags/store.h"
 #include "ca/cli/output.h"
-#include "ca/cli/store_flags.h"
 #include "policy/json/write.h"
 #include "tnlist/base/timestamp.h"
 

@@ -1,7 +1,7 @@
 #include <stdlib.h>
 #include <time.h>
 
-#include "ca/cli/ca_flags.h"
+#include "ca/cli/flags/ca.h"
 #include "ca/cli/output.h"
 #include "ca/cli/revoke/key_file.h"
 #include "ca/cli/revoke/report.h"

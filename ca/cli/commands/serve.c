@@ -1,9 +1,9 @@
 #include <stdio.h>
 
 #include "ca/authority/site.h"
-#include "ca/cli/ca_flags.h"
 #include "ca/cli/daemon.h"
-#include "ca/cli/fetch_flags.h"
+#include "ca/cli/flags/ca.h"
+#include "ca/cli/flags/fetch.h"
 #include "ca/server/service.h"
 
 static const struct flag flag_listen = {"listen", "ADDRESS:PORT", FLAG_OPTIONAL,

@@ -1,10 +1,10 @@
 #include <string.h>
 
 #include "ca/cli/brand.h"
-#include "ca/cli/call_flags.h"
+#include "ca/cli/flags/call.h"
+#include "ca/cli/flags/trust.h"
 #include "ca/cli/output.h"
 #include "ca/cli/password.h"
-#include "ca/cli/trust_flags.h"
 #include "delegate/sign/given.h"
 #include "policy/json/parse.h"
 #include "policy/json/write.h"

@@ -1,4 +1,4 @@
-#include "ca/cli/ca_flags.h"
+#include "ca/cli/flags/ca.h"
 #include "ca/cli/output.h"
 #include "ca/monitor/health.h"
 #include "policy/json/write.h"

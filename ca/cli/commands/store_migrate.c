@@ -1,27 +1,17 @@
 #include <inttypes.h>
 #include <time.h>
 
-#include "ca/cli/ca_flags.h"
+#include "ca/cli/flags/ca.h"
+#include "ca/cli/flags/store.h"
 #include "ca/cli/output.h"
-#include "ca/cli/store_flags.h"
 #include "policy/json/write.h"
 
-static const struct flag flag_to = {"to", "URL", FLAG_OPTIONAL, "The same as --store"};
-
-/* An operand counts too, since a message about a stray one would repeat its password. */
 static bool choose_database(const struct arguments *arguments, struct database *database, struct error *error)
 {
-    const struct strings *given[] = {argument_values(arguments, &flag_store), argument_values(arguments, &flag_to),
-                                     &arguments->operands};
-    const char *url = NULL;
-    size_t count = 0;
+    const char *url = argument_value(arguments, &flag_store);
 
-    for (size_t i = 0; i < COUNT_OF(given); i++) {
-        count += given[i]->count;
-        url = given[i]->count > 0 ? given[i]->items[0] : url;
-    }
-    return count == 1 ? database_parse(url, database, error)
-                      : fail(error, REASON_USAGE, "store migrate needs one database: give --store URL");
+    return url != NULL ? database_parse(url, database, error)
+                       : fail(error, REASON_USAGE, "store migrate needs the database: give --store URL");
 }
 
 static bool report(const char *folder, const struct migration *migration, bool as_json, struct error *error)
@@ -71,8 +61,6 @@ const struct command command_store_migrate = {
         "afterwards. If it is interrupted, run it again.\n"
         "A password in the URL is moved to keys/database.password. PGPASSWORD and ~/.pgpass work too.",
     .example = "stirca store migrate --dir ca --store postgresql://stirca@db.example.com/stirca",
-    .operands = "[URL]",
-    .most_operands = 1,
-    .flags = FLAGS(&flag_dir, &flag_store, &flag_to),
+    .flags = FLAGS(&flag_dir, &flag_store),
     .run = run,
 };

@@ -1,6 +1,6 @@
 #include <string.h>
 
-#include "ca/cli/list_operand.h"
+#include "ca/cli/numbers/operand.h"
 #include "ca/cli/output.h"
 #include "policy/json/write.h"
 #include "tnlist/base/file.h"

@@ -1,5 +1,5 @@
-#include "ca/cli/list_operand.h"
-#include "ca/cli/list_output.h"
+#include "ca/cli/numbers/list_output.h"
+#include "ca/cli/numbers/operand.h"
 #include "tnlist/base/limits.h"
 
 static bool print_source(const struct arguments *arguments, struct source *source, struct error *error)

@@ -1,4 +1,4 @@
-#include "ca/cli/list_algebra.h"
+#include "ca/cli/numbers/algebra.h"
 
 static bool run(const struct arguments *arguments, struct error *error)
 {

@@ -1,5 +1,5 @@
-#include "ca/cli/list_output.h"
-#include "ca/cli/scope_flags.h"
+#include "ca/cli/flags/scope.h"
+#include "ca/cli/numbers/list_output.h"
 #include "tnlist/base/file.h"
 
 static const struct flag flag_out = {"out", "FILE", FLAG_REQUIRED, "Where to write the list; - is standard output"};

@@ -1,8 +1,8 @@
 #include <inttypes.h>
 
-#include "ca/cli/amending.h"
-#include "ca/cli/ca_flags.h"
-#include "ca/cli/list_output.h"
+#include "ca/cli/flags/ca.h"
+#include "ca/cli/numbers/amending.h"
+#include "ca/cli/numbers/list_output.h"
 #include "ca/cli/output.h"
 #include "ca/store/list_history.h"
 #include "tnlist/base/timestamp.h"

@@ -1,4 +1,4 @@
-#include "ca/cli/porting.h"
+#include "ca/cli/numbers/porting.h"
 
 static bool run(const struct arguments *arguments, struct error *error)
 {

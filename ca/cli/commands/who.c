@@ -2,10 +2,10 @@
 
 #include <time.h>
 
-#include "ca/cli/ca_flags.h"
+#include "ca/cli/flags/ca.h"
+#include "ca/cli/flags/scope.h"
+#include "ca/cli/issue/record_output.h"
 #include "ca/cli/output.h"
-#include "ca/cli/record_output.h"
-#include "ca/cli/scope_flags.h"
 #include "policy/json/write.h"
 #include "tnlist/base/timestamp.h"
 

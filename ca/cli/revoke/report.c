@@ -1,7 +1,7 @@
 #include "ca/cli/revoke/report.h"
 
+#include "ca/cli/issue/record_output.h"
 #include "ca/cli/output.h"
-#include "ca/cli/record_output.h"
 #include "policy/json/write.h"
 #include "tnlist/base/pem.h"
 #include "tnlist/base/timestamp.h"
