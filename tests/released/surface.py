@@ -95,7 +95,7 @@ class Surface(Story):
         self.found["reasons"] |= {name if code == "0" else f"{name} {code}" for name, code in reasons}
 
     def note_settings(self, dir):
-        for section in self.read(f"{dir}/stirca.conf").decode().split("\n[")[1:]:
+        for section in re.split(r"(?m)^\[", self.read(f"{dir}/stirca.conf").decode())[1:]:
             self.found["settings"] |= {f"[{section.split(']')[0]}] {key}"
                                        for key in re.findall(r"(?m)^(\w+) =", section)}
 
