@@ -4,7 +4,7 @@ FUZZ_SECONDS ?= 300
 FUZZ_BUILD := $(BUILD)/fuzz
 FUZZ_OBJECTS := $(call objects,$(filter-out %/replay.c,$(filter tests/fuzz/%,$(TEST_SOURCES))) \
 	$(filter-out ca/cli/main.c,$(filter ca/cli/%,$(SOURCES)))) $(BUILD)/core.a
-FUZZ_STAND_INS := -Wl,--wrap=gnutls_pubkey_verify_data2,--wrap=http_header
+FUZZ_STAND_INS := -Wl,--wrap=gnutls_pubkey_verify_data2,--wrap=http_header,--wrap=pool_borrow,--wrap=pool_give_back
 
 $(BUILD)/tests/fuzz/replay: $(call objects,tests/fuzz/replay.c) $(FUZZ_OBJECTS)
 	@mkdir -p $(@D) && $(LINK) $(FUZZ_STAND_INS) -o $@ $^ $(LIBRARIES)

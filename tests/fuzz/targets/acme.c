@@ -20,8 +20,25 @@ struct client {
     char order[ACME_URL_SIZE];
 };
 
-/* The linker puts this in http_header's place, since there is no connection. Only Content-Type is asked for. */
+static struct authority the_authority;
+
+/* The linker puts these in place of the server's own, since there is no connection and no other thread. */
 const char *stand_in_header(const struct http_request *request, const char *name) __asm__("__wrap_http_header");
+bool stand_in_borrow(struct pool *pool, struct authority **authority,
+                     struct error *unused) __asm__("__wrap_pool_borrow");
+void stand_in_give_back(struct pool *pool, struct authority *authority) __asm__("__wrap_pool_give_back");
+
+bool stand_in_borrow(struct pool *pool, struct authority **authority, struct error *unused)
+{
+    (void)pool, (void)unused;
+    *authority = &the_authority;
+    return true;
+}
+
+void stand_in_give_back(struct pool *pool, struct authority *authority)
+{
+    (void)pool, (void)authority;
+}
 
 const char *stand_in_header(const struct http_request *request, const char *name)
 {
@@ -78,24 +95,18 @@ static bool ask(const struct service_host *host, struct client *client, struct b
 bool fuzz_acme(struct bytes input)
 {
     static struct buffer store;
-    static struct pool pool;
     struct client client = {0};
-    struct authority *authority;
     bool ok = input.size > 0;
 
     require(store.size > 0 || file_read(STORE_PATH, LIMIT_CRL_SIZE, &store, &error));
     scratch_file(STORE_PATH, buffer_bytes(&store));
-    pool_init(&pool, "ca");
-    require(pool_borrow(&pool, &authority, &error));
-    pool_give_back(&pool, authority);
+    require(authority_open("ca", &the_authority, &error));
 
-    const struct service_host host = {.pool = &pool,
-                                      .configuration = &authority->configuration,
-                                      .fetcher = offline_verifier().fetcher,
-                                      .log = refuse_to_log};
+    const struct service_host host = {
+        .configuration = &the_authority.configuration, .fetcher = offline_verifier().fetcher, .log = refuse_to_log};
     for (size_t i = 0; ok && input.size > 0 && i < MOST_REQUESTS; i++)
         ok = ask(&host, &client, take_part(&input));
-    pool_free(&pool);
+    authority_close(&the_authority);
     buffer_free(&client.nonce);
     return ok;
 }
