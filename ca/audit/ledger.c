@@ -25,17 +25,17 @@ void fact_describe(struct fact *fact, const char *format, ...)
 
 bool ledger_expect(struct ledger *ledger, const struct logged *entry, const struct fact *fact, struct error *error)
 {
-    return table_put(&ledger->facts, fact->thing, entry->head.sequence, fact->state, error);
+    return notes_put(&ledger->facts, fact->thing, entry->head.sequence, fact->state, error);
 }
 
 void ledger_withdraw(struct ledger *ledger, const struct fact *fact)
 {
-    table_remove(&ledger->facts, fact->thing);
+    notes_remove(&ledger->facts, fact->thing);
 }
 
 bool ledger_observe(struct ledger *ledger, const struct fact *fact, struct error *error)
 {
-    struct note *expected = table_find(&ledger->facts, fact->thing);
+    struct note *expected = notes_find(&ledger->facts, fact->thing);
 
     if (expected == NULL || expected->is_marked)
         return fail_log(error, "the store has %s, and no entry of the log does: it was added, or its entry was dropped",
@@ -55,12 +55,12 @@ static bool check_observed(void *context, const struct note *expected, struct er
 
 bool ledger_close(const struct ledger *ledger, struct error *error)
 {
-    return table_each(&ledger->facts, check_observed, NULL, error);
+    return notes_each(&ledger->facts, check_observed, NULL, error);
 }
 
 void ledger_free(struct ledger *ledger)
 {
-    table_free(&ledger->facts);
+    notes_free(&ledger->facts);
     spc_map_free(&ledger->inventory);
     spc_map_free(&ledger->lately_added);
     spc_map_free(&ledger->lately_removed);

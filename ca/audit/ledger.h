@@ -2,7 +2,7 @@
 #pragma once
 
 #include "ca/audit/logged.h"
-#include "ca/audit/table.h"
+#include "tnlist/base/notes.h"
 #include "tnlist/spc_map.h"
 
 /* A thing and its state, in words: "the revocation of 4f0c" and "superseded at 2030-01-01T00:00:00Z". */
@@ -17,7 +17,7 @@ PRINTF_LIKE(2) void fact_describe(struct fact *fact, const char *format, ...);
 /* Start from {0}, with the store. */
 struct ledger {
     struct store *store;
-    struct table facts; /* each thing's newest state and the entry that says so; marked once the store has shown it */
+    struct notes facts; /* each thing's newest state and the entry that says so; marked once the store has shown it */
     struct spc_map inventory;
     struct spc_map lately_added; /* with the next, the changes that `inventory` does not have yet */
     struct spc_map lately_removed;

@@ -9,12 +9,13 @@
 #include "policy/x509/crl.h"
 #include "tnlist/base/timestamp.h"
 
-struct column {
+struct comparison {
     const char *name;
     bool agrees;
 };
 
-static bool check_columns(const struct record *record, const struct column *columns, size_t count, struct error *error)
+static bool check_columns(const struct record *record, const struct comparison *columns, size_t count,
+                          struct error *error)
 {
     for (size_t i = 0; i < count; i++)
         if (!columns[i].agrees)
@@ -37,7 +38,7 @@ static bool check_content(const struct logged *entry, const struct certificate *
     if (!record_key_id(&certificate->key, key_id, error))
         return false;
 
-    const struct column columns[] = {
+    const struct comparison columns[] = {
         {"content", bytes_equal(buffer_bytes(&record->der), certificate->der)},
         {"serial", says(entry, "serial", record->serial)},
         {"holder", says(entry, "holder", record->holder)},
@@ -71,7 +72,7 @@ static bool check_issued(struct store *store, const struct logged *entry, const 
         !issuers_find_by_certificate(store, is_self_signed ? record->id : record->parent_id, &issuer, error))
         return false;
 
-    const struct column columns[] = {
+    const struct comparison columns[] = {
         {"kind", says(entry, "kind", certificate_kind_names[record->kind])},
         {"issuer", record->issuer_id == issuer.id &&
                        (is_self_signed ? record->parent_id == 0
@@ -118,7 +119,7 @@ static bool check_imported(const struct ledger *ledger, const struct logged *ent
 
     if (ok) {
         const struct certificate *certificate = &path.items[0];
-        const struct column columns[] = {
+        const struct comparison columns[] = {
             {"kind", record->kind == (name_equal(&certificate->issuer, &certificate->subject) ? KIND_ROOT : KIND_CA)},
             {"TN list", record->list_id == 0},
             {"issuer", path.count > 1 ? signed_data_verify(&certificate->signed_data, &path.items[1].key, &ignored)
@@ -176,7 +177,7 @@ static const struct note *state_logged_revocation(const struct ledger *ledger, c
     name_revocation(fact, logged_text(entry, "serial"), import_id);
     describe_revocation(fact, logged_text(entry, "reason"), logged_text(entry, "revoked_at"),
                         logged_text(entry, "issuer"));
-    return table_find(&ledger->facts, fact->thing);
+    return notes_find(&ledger->facts, fact->thing);
 }
 
 /*

@@ -178,14 +178,14 @@ static bool refuse_stray(void *context, const struct census_row *row, struct err
 }
 
 /* The rows that begin and end in one version. A range that is split or joined is among both. */
-struct change {
+struct version_rows {
     struct ledger *ledger;
     struct census_row place;
     struct census_list begun;
     struct census_list ended;
 };
 
-static bool observe_difference(struct change *change, const char *verb, const struct census_list *left,
+static bool observe_difference(struct version_rows *change, const char *verb, const struct census_list *left,
                                const struct census_list *right, struct error *error)
 {
     struct tn_list entries = {0};
@@ -199,7 +199,7 @@ static bool observe_difference(struct change *change, const char *verb, const st
     return ok;
 }
 
-static bool finish_change(struct change *change, bool ok, struct error *error)
+static bool finish_change(struct version_rows *change, bool ok, struct error *error)
 {
     ok = ok &&
          ((census_list_settle(&change->begun) && census_list_settle(&change->ended)) ||
@@ -208,13 +208,13 @@ static bool finish_change(struct change *change, bool ok, struct error *error)
          observe_difference(change, "removed", &change->ended, &change->begun, error);
     tn_list_free(&change->begun.list);
     tn_list_free(&change->ended.list);
-    *change = (struct change){.ledger = change->ledger};
+    *change = (struct version_rows){.ledger = change->ledger};
     return ok;
 }
 
 static bool collect_change(void *context, const struct census_row *row, struct error *error)
 {
-    struct change *change = context;
+    struct version_rows *change = context;
 
     if ((row->version != change->place.version || strcmp(row->name, change->place.name) != 0) &&
         !finish_change(change, true, error))
@@ -271,7 +271,7 @@ static bool compare_inventory(struct ledger *ledger, struct error *error)
 bool ledger_compare_numbers(struct ledger *ledger, struct error *error)
 {
     struct store *store = ledger->store;
-    struct change change = {.ledger = ledger};
+    struct version_rows change = {.ledger = ledger};
 
     return census_each(store, CENSUS_STRAY_ENTRIES, refuse_stray, NULL, error) &&
            census_each(store, CENSUS_LISTS, observe_list, ledger, error) &&

@@ -54,7 +54,7 @@ static bool check_sealer_live(const struct audit_reader *reader, int64_t time, s
 {
     char serial[SERIAL_TEXT_SIZE];
     char text[TIMESTAMP_TEXT_SIZE];
-    const struct note *known = table_find(&reader->sealers, serial_format(reader->sealer.serial, serial));
+    const struct note *known = notes_find(&reader->sealers, serial_format(reader->sealer.serial, serial));
 
     if (known != NULL && known->number != 0)
         return fail_log(error,
@@ -83,10 +83,10 @@ static bool follow_sealers(struct audit_reader *reader, const struct logged *ent
 {
     const char *serial = logged_text(entry, "serial");
 
-    if (logged_is(entry, "revoke") && table_find(&reader->sealers, serial) != NULL)
-        return table_put(&reader->sealers, serial, entry->head.sequence, NULL, error);
+    if (logged_is(entry, "revoke") && notes_find(&reader->sealers, serial) != NULL)
+        return notes_put(&reader->sealers, serial, entry->head.sequence, NULL, error);
     return !logged_is(entry, "issue") || strcmp(logged_text(entry, "kind"), "audit") != 0 ||
-           table_put(&reader->sealers, serial, 0, NULL, error);
+           notes_put(&reader->sealers, serial, 0, NULL, error);
 }
 
 /* At any depth, which the parser limits. */
@@ -94,8 +94,8 @@ static bool find_attachments(struct audit_reader *reader, struct json_object *va
                              struct error *error)
 {
     const char *sha256 = json_member_text(value, "attachment");
-    bool ok = sha256 == NULL || table_find(&reader->attachments, sha256) != NULL ||
-              (table_put(&reader->attachments, sha256, entry->head.sequence, NULL, error) &&
+    bool ok = sha256 == NULL || notes_find(&reader->attachments, sha256) != NULL ||
+              (notes_put(&reader->attachments, sha256, entry->head.sequence, NULL, error) &&
                strings_add(&entry->attachments, bytes_of(sha256), error));
 
     for (size_t i = 0; ok && i < json_length(value); i++)
@@ -176,6 +176,6 @@ bool audit_reader_finish(const struct audit_reader *reader, struct error *error)
 void audit_reader_free(struct audit_reader *reader)
 {
     certificate_free(&reader->sealer);
-    table_free(&reader->attachments);
-    table_free(&reader->sealers);
+    notes_free(&reader->attachments);
+    notes_free(&reader->sealers);
 }

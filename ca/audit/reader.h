@@ -2,8 +2,8 @@
 #pragma once
 
 #include "ca/audit/logged.h"
-#include "ca/audit/table.h"
 #include "policy/x509/chain.h"
+#include "tnlist/base/notes.h"
 
 /*
  * Either function may be NULL. An attachment comes once, before the first entry that names it. Only a later
@@ -26,8 +26,8 @@ struct audit_reader {
     int64_t sealed_sequence; /* of the last checkpoint */
     int64_t sealed_at;
     struct certificate sealer;
-    struct table attachments;
-    struct table sealers; /* audit certificates by serial, with the entry that revoked them or 0 */
+    struct notes attachments;
+    struct notes sealers; /* audit certificates by serial, with the entry that revoked them or 0 */
 };
 
 /* Reads the store's entries after the reader's head. Call it within a transaction. */

@@ -30,7 +30,7 @@ static bool check_named(void *context, const struct census_row *row, struct erro
 {
     const struct audit_reader *reader = context;
 
-    return table_find(&reader->attachments, row->name) != NULL ||
+    return notes_find(&reader->attachments, row->name) != NULL ||
            fail_log(error, "the store has attachment %s, and no entry of the log names it", row->name);
 }
 

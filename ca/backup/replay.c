@@ -325,7 +325,7 @@ static bool take_entry(void *context, const struct logged *entry, struct error *
     struct replay *replay = context;
 
     if (logged_is(entry, "crl") &&
-        !table_put(replay->crl_numbers, logged_text(entry, "issuer"), logged_integer(entry, "number"), NULL, error))
+        !notes_put(replay->crl_numbers, logged_text(entry, "issuer"), logged_integer(entry, "number"), NULL, error))
         return false;
     if (replay->has_passed_backup)
         return redo(replay, entry, error);

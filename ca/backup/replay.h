@@ -9,7 +9,7 @@ struct replay {
     struct authority *authority;
     struct log_head backup;
     struct strings *warnings;  /* get what cannot be recovered */
-    struct table *crl_numbers; /* gets each issuer's last, under its label */
+    struct notes *crl_numbers; /* gets each issuer's last, under its label */
 
     bool has_passed_backup;
     bool has_later_sealer;

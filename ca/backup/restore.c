@@ -25,7 +25,7 @@ struct work {
     struct log_head export;
     struct given_crl *crls;
     size_t crl_count;
-    struct table crl_numbers; /* the highest that each issuer is known to have signed, under its label */
+    struct notes crl_numbers; /* the highest that each issuer is known to have signed, under its label */
 };
 
 static bool check_clock(const char *path, int64_t signed_at, int64_t now, struct error *error)
@@ -104,7 +104,7 @@ static bool load_crls(struct work *work, struct error *error)
 
 static int64_t highest_number(const struct work *work, const struct issuer *issuer)
 {
-    const struct note *note = table_find(&work->crl_numbers, issuer->label);
+    const struct note *note = notes_find(&work->crl_numbers, issuer->label);
 
     return note != NULL ? note->number : 0;
 }
@@ -126,7 +126,7 @@ static bool apply_crl(struct work *work, const struct issuer *issuer, const stru
 
     bool ok =
         check_clock(given->path, given->crl.this_update, work->now, error) &&
-        (number <= highest_number(work, issuer) || table_put(&work->crl_numbers, issuer->label, number, NULL, error)) &&
+        (number <= highest_number(work, issuer) || notes_put(&work->crl_numbers, issuer->label, number, NULL, error)) &&
         (unrecorded_revoke_listed(&work->authority, issuer, &given->crl, work->now, &named, &changed, error) ||
          fail_in(error, "%s", given->path));
     work->restoration->crl_revocations += (int64_t)changed.count;
@@ -309,6 +309,6 @@ bool restore_authority(struct restoration *restoration, int64_t now, struct erro
     for (size_t i = 0; i < work.crl_count; i++)
         crl_free(&work.crls[i].crl);
     free(work.crls);
-    table_free(&work.crl_numbers);
+    notes_free(&work.crl_numbers);
     return ok;
 }

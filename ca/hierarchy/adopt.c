@@ -3,7 +3,7 @@
 #include <stdio.h>
 
 #include "ca/audit/entry.h"
-#include "ca/revoke/refusal.h"
+#include "ca/audit/refusal.h"
 #include "delegate/trust/path.h"
 #include "policy/encompass.h"
 

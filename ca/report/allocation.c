@@ -42,30 +42,30 @@ static void rank(struct allocation *allocation, const char *holder, uint64_t cou
     allocation->held[place] = count;
 }
 
-static bool rank_holders(const struct holding *holdings, size_t count, struct allocation *allocation,
+static bool rank_holders(const struct held_range *holdings, size_t count, struct allocation *allocation,
                          struct tn_set *handed_out, struct error *error)
 {
-    struct table totals = {0};
+    struct notes totals = {0};
     struct tn_range part;
     tn_t next = 0;
     bool ok = true;
 
     for (size_t i = 0; ok && i < count; i++) {
         const char *holder = holdings[i].certificate->holder;
-        const struct note *so_far = table_find(&totals, holder);
+        const struct note *so_far = notes_find(&totals, holder);
         uint64_t total = so_far != NULL ? (uint64_t)so_far->number : 0;
         if (take_new(holdings[i].range, &next, &part)) {
             total += size_of(part);
             ok = tn_set_add(handed_out, part, error);
             rank(allocation, holder, total);
         }
-        ok = ok && table_put(&totals, holder, (int64_t)total, NULL, error);
+        ok = ok && notes_put(&totals, holder, (int64_t)total, NULL, error);
     }
     allocation->holder_count = totals.count;
     allocation->handed_out = allocation->held[NAMED_HOLDERS] = tn_set_size(handed_out);
     for (size_t i = 0; i < NAMED_HOLDERS; i++)
         allocation->held[NAMED_HOLDERS] -= allocation->held[i];
-    table_free(&totals);
+    notes_free(&totals);
     return ok;
 }
 
@@ -102,7 +102,7 @@ static void cut_slices(const struct tn_set *all, struct allocation *allocation)
     }
 }
 
-static void fill_slices(const struct tn_set *all, const struct holding *holdings, size_t count,
+static void fill_slices(const struct tn_set *all, const struct held_range *holdings, size_t count,
                         struct allocation *allocation)
 {
     struct cursor cursor = {all->ranges, 0};
@@ -129,7 +129,7 @@ static void fill_slices(const struct tn_set *all, const struct holding *holdings
     }
 }
 
-bool allocation_make(const struct tn_set *own, const struct holding *holdings, size_t count,
+bool allocation_make(const struct tn_set *own, const struct held_range *holdings, size_t count,
                      struct allocation *allocation, struct error *error)
 {
     struct tn_set handed_out = {0};

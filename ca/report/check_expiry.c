@@ -40,7 +40,7 @@ static bool judge(struct report *report, const struct report_certificate *certif
 }
 
 /* A later certificate for the same holder and scope replaces one, whether or not it was made as a renewal. */
-static bool note_grant(struct table *grants, const struct report_certificate *certificate, bool *is_replaced,
+static bool note_grant(struct notes *grants, const struct report_certificate *certificate, bool *is_replaced,
                        struct error *error)
 {
     struct buffer key = {0};
@@ -48,18 +48,18 @@ static bool note_grant(struct table *grants, const struct report_certificate *ce
     buffer_printf(&key, "%s\n%s\n%s", certificate_kind_names[certificate->kind], certificate->holder,
                   certificate->summary);
 
-    const struct note *later = table_find(grants, buffer_text(&key));
+    const struct note *later = notes_find(grants, buffer_text(&key));
     *is_replaced = later != NULL && later->number > certificate->not_after;
 
     bool ok = buffer_check(&key, error) && (*is_replaced || !certificate->is_live ||
-                                            table_put(grants, buffer_text(&key), certificate->not_after, NULL, error));
+                                            notes_put(grants, buffer_text(&key), certificate->not_after, NULL, error));
     buffer_free(&key);
     return ok;
 }
 
 bool check_expiry(struct report *report, struct error *error)
 {
-    struct table grants = {0};
+    struct notes grants = {0};
     bool ok = true;
 
     for (size_t i = report->certificate_count; ok && i-- > 0;) {
@@ -69,6 +69,6 @@ bool check_expiry(struct report *report, struct error *error)
         ok = (issuer != NULL || note_grant(&grants, certificate, &is_replaced, error)) &&
              (is_replaced || certificate->kind == KIND_OCSP || judge(report, certificate, error));
     }
-    table_free(&grants);
+    notes_free(&grants);
     return ok;
 }

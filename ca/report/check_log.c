@@ -91,14 +91,14 @@ bool check_log(struct report *report, struct store *store, const struct report_o
 }
 
 /* Notes the digest of what is served, under the number 1, or else why there is none. */
-static bool fetch_digest(struct table *served, const char *url, struct fetcher *fetcher, struct error *error)
+static bool fetch_digest(struct notes *served, const char *url, struct fetcher *fetcher, struct error *error)
 {
     struct buffer body = {0};
     struct strings ignored = {0};
     char sha256[SHA256_TEXT_SIZE];
     bool ok = fetcher_get(fetcher, FETCH_RCD, url, &body, &ignored, error)
-                  ? crypto_sha256_text(buffer_bytes(&body), sha256, error) && table_put(served, url, 1, sha256, error)
-                  : reason_is_refusal(error->reason) && table_put(served, url, 0, error->message, error);
+                  ? crypto_sha256_text(buffer_bytes(&body), sha256, error) && notes_put(served, url, 1, sha256, error)
+                  : reason_is_refusal(error->reason) && notes_put(served, url, 0, error->message, error);
 
     buffer_free(&body);
     strings_free(&ignored);
@@ -117,15 +117,15 @@ static bool judge(struct report *report, const struct vetted *vetted, const stru
 
 bool check_rcd(struct report *report, const struct vetted_list *vetted, struct fetcher *fetcher, struct error *error)
 {
-    struct table served = {0};
+    struct notes served = {0};
     bool ok = true;
 
     for (size_t i = 0; ok && i < vetted->count; i++) {
         const char *url = vetted->items[i].url;
-        ok = (table_find(&served, url) != NULL || fetch_digest(&served, url, fetcher, error)) &&
-             judge(report, &vetted->items[i], table_find(&served, url), error);
+        ok = (notes_find(&served, url) != NULL || fetch_digest(&served, url, fetcher, error)) &&
+             judge(report, &vetted->items[i], notes_find(&served, url), error);
     }
-    table_free(&served);
+    notes_free(&served);
     return ok;
 }
 

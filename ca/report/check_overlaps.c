@@ -13,7 +13,7 @@ static const struct report_rule rule_shared = {CHECK_OVERLAPS, LINT_NOTICE, "num
                                                "The log shows who allowed two holders to share a number"};
 
 struct holdings {
-    struct holding *items;
+    struct held_range *items;
     size_t count;
 };
 
@@ -24,19 +24,19 @@ static bool add_holdings(struct holdings *all, const struct report_certificate *
     if (issuer == NULL || !certificate->is_live || certificate->imported)
         return true;
     for (size_t i = 0; i < certificate->scope.numbers.count; i++) {
-        struct holding *items = array_grow(all->items, all->count, sizeof *items);
+        struct held_range *items = array_grow(all->items, all->count, sizeof *items);
         if (items == NULL)
             return fail_memory(error);
         all->items = items;
-        items[all->count++] = (struct holding){certificate->scope.numbers.ranges[i], certificate, issuer->newest};
+        items[all->count++] = (struct held_range){certificate->scope.numbers.ranges[i], certificate, issuer->newest};
     }
     return true;
 }
 
 static int compare_holdings(const void *one, const void *other)
 {
-    const struct holding *left = one;
-    const struct holding *right = other;
+    const struct held_range *left = one;
+    const struct held_range *right = other;
 
     if (left->issuer != right->issuer)
         return left->issuer->certificate->id < right->issuer->certificate->id ? -1 : 1;
@@ -45,28 +45,28 @@ static int compare_holdings(const void *one, const void *other)
     return (left->certificate->id > right->certificate->id) - (left->certificate->id < right->certificate->id);
 }
 
-static bool same_holder(const struct holding *left, const struct holding *right)
+static bool same_holder(const struct held_range *left, const struct held_range *right)
 {
     return strcmp(left->certificate->holder, right->certificate->holder) == 0;
 }
 
 /* Among the ranges so far, the one that reaches furthest, and the furthest of any other holder. */
 struct frontier {
-    const struct holding *furthest;
-    const struct holding *rival;
+    const struct held_range *furthest;
+    const struct held_range *rival;
 };
 
-static const struct holding *find_clash(const struct frontier *frontier, const struct holding *next)
+static const struct held_range *find_clash(const struct frontier *frontier, const struct held_range *next)
 {
-    const struct holding *other =
+    const struct held_range *other =
         frontier->furthest != NULL && same_holder(frontier->furthest, next) ? frontier->rival : frontier->furthest;
 
     return other != NULL && other->range.last >= next->range.first ? other : NULL;
 }
 
-static void extend(struct frontier *frontier, const struct holding *next)
+static void extend(struct frontier *frontier, const struct held_range *next)
 {
-    const struct holding *furthest = frontier->furthest;
+    const struct held_range *furthest = frontier->furthest;
 
     if (furthest == NULL || next->range.last > furthest->range.last) {
         frontier->rival = furthest == NULL || same_holder(furthest, next) ? frontier->rival : furthest;
@@ -78,40 +78,40 @@ static void extend(struct frontier *frontier, const struct holding *next)
 }
 
 /* Once for each certificate and rule, with the first range in question. */
-static bool add_clash(struct report *report, const struct report_rule *rule, const struct holding *holding,
-                      const struct holding *other, struct table *reported, struct error *error)
+static bool add_clash(struct report *report, const struct report_rule *rule, const struct held_range *holding,
+                      const struct held_range *other, struct notes *reported, struct error *error)
 {
     const struct report_certificate *certificate = holding->certificate;
-    const struct note *before = table_find(reported, certificate->serial);
+    const struct note *before = notes_find(reported, certificate->serial);
     struct tn_range both = {holding->range.first,
                             holding->range.last < other->range.last ? holding->range.last : other->range.last};
     char text[TN_RANGE_TEXT_SIZE];
 
     return (before != NULL && before->number <= (int64_t)rule->severity) ||
-           (table_put(reported, certificate->serial, rule->severity, NULL, error) &&
+           (notes_put(reported, certificate->serial, rule->severity, NULL, error) &&
             report_add(report, rule, certificate, error, "\"%s\" also holds %s under issuer %s, in certificate %s",
                        other->certificate->holder, tn_range_format(both, text), holding->issuer->row.name,
                        other->certificate->serial));
 }
 
 /* Those without leave to share have a frontier of their own, so that an allowed overlap hides no other. */
-static bool sweep(struct report *report, const struct holding *holdings, size_t count, struct error *error)
+static bool sweep(struct report *report, const struct held_range *holdings, size_t count, struct error *error)
 {
     struct frontier all = {0};
     struct frontier sole = {0};
-    struct table reported = {0};
+    struct notes reported = {0};
     bool ok = true;
 
-    for (const struct holding *next = holdings; ok && next < holdings + count; next++) {
-        const struct holding *forbidden = next->certificate->shares ? NULL : find_clash(&sole, next);
-        const struct holding *other = forbidden != NULL ? forbidden : find_clash(&all, next);
+    for (const struct held_range *next = holdings; ok && next < holdings + count; next++) {
+        const struct held_range *forbidden = next->certificate->shares ? NULL : find_clash(&sole, next);
+        const struct held_range *other = forbidden != NULL ? forbidden : find_clash(&all, next);
         ok = other == NULL ||
              add_clash(report, forbidden != NULL ? &rule_overlap : &rule_shared, next, other, &reported, error);
         extend(&all, next);
         if (!next->certificate->shares)
             extend(&sole, next);
     }
-    table_free(&reported);
+    notes_free(&reported);
     return ok;
 }
 
@@ -130,7 +130,7 @@ static bool read_own_numbers(struct store *store, const struct tn_list *scope, s
     return ok;
 }
 
-static bool draw_up(struct store *store, struct report_issuer *issuer, const struct holding *holdings, size_t count,
+static bool draw_up(struct store *store, struct report_issuer *issuer, const struct held_range *holdings, size_t count,
                     struct error *error)
 {
     struct tn_list own = {0};
@@ -163,7 +163,7 @@ bool check_overlaps(struct report *report, struct store *store, struct error *er
         while (end < all.count && all.items[end].issuer == issuer)
             end++;
 
-        const struct holding *holdings = end > start ? &all.items[start] : NULL;
+        const struct held_range *holdings = end > start ? &all.items[start] : NULL;
         ok = (holdings == NULL || sweep(report, holdings, end - start, error)) &&
              (issuer->row.id == 0 || draw_up(store, issuer, holdings, end - start, error));
     }

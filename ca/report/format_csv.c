@@ -67,15 +67,15 @@ static void write_certificate(struct buffer *out, const struct report_certificat
         write_cell(out, cells[i]);
 }
 
-static void write_finding(struct buffer *out, const struct finding *finding)
+static void write_remark(struct buffer *out, const struct remark *remark)
 {
-    const struct report_rule *rule = &finding->rule;
+    const struct report_rule *rule = &remark->rule;
     const char *const cells[] = {report_checks[rule->check].name, lint_severity_name(rule->severity), rule->name,
-                                 rule->citation, finding->message};
+                                 rule->citation, remark->message};
 
     buffer_append_text(out, rule->severity == LINT_NOTICE ? "note" : "finding");
-    if (finding->certificate != NULL)
-        write_certificate(out, finding->certificate);
+    if (remark->certificate != NULL)
+        write_certificate(out, remark->certificate);
     else
         buffer_append_text(out, ",,,,,,,,");
     for (size_t i = 0; i < COUNT_OF(cells); i++)
@@ -86,8 +86,8 @@ static void write_finding(struct buffer *out, const struct finding *finding)
 void report_write_csv(const struct report *report, struct buffer *out)
 {
     buffer_append_text(out, HEADING);
-    for (size_t i = 0; i < report->finding_count; i++)
-        write_finding(out, &report->findings[i]);
+    for (size_t i = 0; i < report->remark_count; i++)
+        write_remark(out, &report->remarks[i]);
     for (size_t i = 0; i < report->certificate_count; i++) {
         buffer_append_text(out, "certificate");
         write_certificate(out, report->certificates[i]);

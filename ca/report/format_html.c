@@ -62,9 +62,9 @@ static void write_checks(const struct report *report, struct buffer *out)
          phrase_log(report, outcome));
 }
 
-static void write_group(const struct finding *findings, size_t count, struct buffer *out)
+static void write_group(const struct remark *remarks, size_t count, struct buffer *out)
 {
-    const struct report_rule *rule = &findings->rule;
+    const struct report_rule *rule = &remarks->rule;
     const char *severity = lint_severity_name(rule->severity);
     size_t most = rule->severity == LINT_NOTICE ? MOST_NOTES_OF_A_RULE : MOST_FINDINGS_OF_A_RULE;
 
@@ -72,11 +72,11 @@ static void write_group(const struct finding *findings, size_t count, struct buf
          severity, severity, rule->name, rule->citation, rule->requirement);
     html(out, "<table class=findings>");
     for (size_t i = 0; i < count && i < most; i++) {
-        const struct report_certificate *certificate = findings[i].certificate;
+        const struct report_certificate *certificate = remarks[i].certificate;
         html(out, "<tr>");
         if (certificate != NULL)
             html(out, "<td><bdi>%s</bdi><br><code>%s</code>", certificate->holder, certificate->serial);
-        html(out, "<td>%s\n", findings[i].message);
+        html(out, "<td>%s\n", remarks[i].message);
     }
     html(out, "</table>\n");
     html_write_remainder(out, most, count, "under this rule");
@@ -87,8 +87,8 @@ static void write_groups(const struct report *report, size_t first, size_t end, 
     if (first == end)
         html(out, "<p>None.</p>\n");
     for (size_t i = first, count; i < end; i += count) {
-        count = findings_alike(report, i);
-        write_group(&report->findings[i], count, out);
+        count = remarks_alike(report, i);
+        write_group(&report->remarks[i], count, out);
     }
 }
 
@@ -147,7 +147,7 @@ void report_write_html(const struct report *report, struct buffer *out)
     html_write_allocations(report, out);
     html_write_timeline(report, out);
     html(out, "<h2 id=notes>Notes</h2>\n<p class=quiet>Worth knowing, and no part of the verdict.</p>\n");
-    write_groups(report, report_finding_count(report), report->finding_count, out);
+    write_groups(report, report_finding_count(report), report->remark_count, out);
     write_certificates(report, out);
     html(out,
          "<footer class=quiet><p>Made by stirca %s. This page is not signed: the evidence is an export of the audit "

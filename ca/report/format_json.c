@@ -13,18 +13,18 @@ static void write_identity(struct buffer *out, const struct report_certificate *
     write_optional(out, "holder", certificate != NULL ? certificate->holder : NULL);
 }
 
-static void write_findings(struct buffer *out, const char *key, const struct report *report, size_t first, size_t end)
+static void write_remarks(struct buffer *out, const char *key, const struct report *report, size_t first, size_t end)
 {
     json_begin_array(out, key);
     for (size_t i = first; i < end; i++) {
-        const struct finding *finding = &report->findings[i];
+        const struct remark *remark = &report->remarks[i];
         json_begin_object(out, NULL);
-        json_write_text(out, "check", report_checks[finding->rule.check].name);
-        json_write_text(out, "rule", finding->rule.name);
-        json_write_text(out, "severity", lint_severity_name(finding->rule.severity));
-        json_write_text(out, "citation", finding->rule.citation);
-        write_identity(out, finding->certificate);
-        json_write_text(out, "message", finding->message);
+        json_write_text(out, "check", report_checks[remark->rule.check].name);
+        json_write_text(out, "rule", remark->rule.name);
+        json_write_text(out, "severity", lint_severity_name(remark->rule.severity));
+        json_write_text(out, "citation", remark->rule.citation);
+        write_identity(out, remark->certificate);
+        json_write_text(out, "message", remark->message);
         json_end_object(out);
     }
     json_end_array(out);
@@ -87,8 +87,8 @@ void report_write_json(const struct report *report, struct buffer *out)
     json_write_time(out, "at", report->at);
     json_write_text(out, "url", report->url);
     write_checks(out, report);
-    write_findings(out, "findings", report, 0, finding_count);
-    write_findings(out, "notes", report, finding_count, report->finding_count);
+    write_remarks(out, "findings", report, 0, finding_count);
+    write_remarks(out, "notes", report, finding_count, report->remark_count);
     json_begin_array(out, "issuers");
     for (size_t i = 0; i < report->issuer_count; i++)
         write_issuer(out, report->issuers[i]);

@@ -52,19 +52,19 @@ static void write_issuer(const struct report_issuer *issuer, struct buffer *out)
         add_line(out, "%*s  %s", indent, "", phrase_allocation(allocation, phrases[0]));
 }
 
-static void write_group(const struct finding *findings, size_t count, struct buffer *out)
+static void write_group(const struct remark *remarks, size_t count, struct buffer *out)
 {
-    const struct report_rule *rule = &findings->rule;
+    const struct report_rule *rule = &remarks->rule;
     size_t shown = rule->severity == LINT_NOTICE && count > MOST_NOTES_OF_A_RULE ? MOST_NOTES_OF_A_RULE : count;
 
     buffer_append_byte(out, '\n');
     add_line(out, "%s %s (%s): %s", lint_severity_name(rule->severity), rule->name, rule->citation, rule->requirement);
     for (size_t i = 0; i < shown; i++) {
-        const struct report_certificate *certificate = findings[i].certificate;
+        const struct report_certificate *certificate = remarks[i].certificate;
         if (certificate != NULL)
-            add_line(out, "  %s (%s): %s", certificate->serial, certificate->holder, findings[i].message);
+            add_line(out, "  %s (%s): %s", certificate->serial, certificate->holder, remarks[i].message);
         else
-            add_line(out, "  %s", findings[i].message);
+            add_line(out, "  %s", remarks[i].message);
     }
     if (shown < count)
         add_line(out, "  and %zu more, which --format csv lists", count - shown);
@@ -76,8 +76,8 @@ void report_write_text(const struct report *report, struct buffer *out)
     buffer_append_text(out, "\nIssuers\n");
     for (size_t i = 0; i < report->issuer_count; i++)
         write_issuer(report->issuers[i], out);
-    for (size_t i = 0, count; i < report->finding_count; i += count) {
-        count = findings_alike(report, i);
-        write_group(&report->findings[i], count, out);
+    for (size_t i = 0, count; i < report->remark_count; i += count) {
+        count = remarks_alike(report, i);
+        write_group(&report->remarks[i], count, out);
     }
 }

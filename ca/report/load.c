@@ -199,7 +199,7 @@ static bool load_record(void *context, const struct record *record, struct error
     }
     report->status_counts[certificate->status] += !record->imported;
     return (record->imported ||
-            table_put(&report->serials, record->serial, (int64_t)report->certificate_count - 1, NULL, error)) &&
+            notes_put(&report->serials, record->serial, (int64_t)report->certificate_count - 1, NULL, error)) &&
            examine(loading, record, certificate, error);
 }
 
@@ -252,7 +252,7 @@ static bool build_tree(struct report *report, struct error *error)
 /* From the newest back, so that the first of each kind to be met is the one that is wanted. */
 static bool link_successors(struct report *report, struct error *error)
 {
-    struct table newest = {0};
+    struct notes newest = {0};
     bool ok = true;
 
     for (size_t i = report->certificate_count; ok && i-- > 0;) {
@@ -265,14 +265,14 @@ static bool link_successors(struct report *report, struct error *error)
         if (issuer == NULL || issuer->row.id == 0)
             continue;
 
-        const struct note *place = table_find(&newest, issuer->row.name);
+        const struct note *place = notes_find(&newest, issuer->row.name);
         if (place != NULL)
             issuer->newest = report->certificates[place->number]->as_issuer;
         else
-            ok = table_put(&newest, issuer->row.name, (int64_t)i, NULL, error);
+            ok = notes_put(&newest, issuer->row.name, (int64_t)i, NULL, error);
         report->organization = certificate->holder;
     }
-    table_free(&newest);
+    notes_free(&newest);
     return ok;
 }
 

@@ -19,35 +19,35 @@ const struct check_description report_checks[CHECK_COUNT] = {
 bool report_add(struct report *report, const struct report_rule *rule, const struct report_certificate *certificate,
                 struct error *error, const char *format, ...)
 {
-    struct finding *findings = array_grow(report->findings, report->finding_count, sizeof *findings);
+    struct remark *remarks = array_grow(report->remarks, report->remark_count, sizeof *remarks);
     struct buffer text = {0};
     va_list arguments;
 
-    if (findings == NULL)
+    if (remarks == NULL)
         return fail_memory(error);
-    report->findings = findings;
+    report->remarks = remarks;
     va_start(arguments, format);
     buffer_vprintf(&text, format, arguments);
     va_end(arguments);
 
     char *message = text.failed ? NULL : strdup(buffer_text(&text));
     buffer_free(&text);
-    findings[report->finding_count++] = (struct finding){*rule, certificate, message};
+    remarks[report->remark_count++] = (struct remark){*rule, certificate, message};
     report->tally[rule->check][rule->severity]++;
     return message != NULL || fail_memory(error);
 }
 
 struct report_certificate *report_find(const struct report *report, const char *serial)
 {
-    const struct note *place = table_find(&report->serials, serial);
+    const struct note *place = notes_find(&report->serials, serial);
 
     return place != NULL ? report->certificates[place->number] : NULL;
 }
 
-static int compare_findings(const void *one, const void *other)
+static int compare_remarks(const void *one, const void *other)
 {
-    const struct finding *left = one;
-    const struct finding *right = other;
+    const struct remark *left = one;
+    const struct remark *right = other;
     int64_t left_id = left->certificate != NULL ? left->certificate->id : 0;
     int64_t right_id = right->certificate != NULL ? right->certificate->id : 0;
 
@@ -79,8 +79,8 @@ bool report_make(struct authority *authority, const struct report_options *optio
               check_expiry(report, error) && check_crls(report, store, error);
     ok = store_finish(store, ok, error) &&
          (options->fetcher == NULL || check_rcd(report, &vetted, options->fetcher, error));
-    if (ok && report->finding_count > 0)
-        qsort(report->findings, report->finding_count, sizeof *report->findings, compare_findings);
+    if (ok && report->remark_count > 0)
+        qsort(report->remarks, report->remark_count, sizeof *report->remarks, compare_remarks);
     vetted_list_free(&vetted);
     return ok;
 }
@@ -126,10 +126,10 @@ void report_free(struct report *report)
 {
     for (size_t i = 0; i < report->certificate_count; i++)
         free_certificate(report->certificates[i]);
-    for (size_t i = 0; i < report->finding_count; i++)
-        free(report->findings[i].message);
+    for (size_t i = 0; i < report->remark_count; i++)
+        free(report->remarks[i].message);
     free(report->certificates);
     free(report->issuers);
-    free(report->findings);
-    table_free(&report->serials);
+    free(report->remarks);
+    notes_free(&report->serials);
 }

@@ -1,10 +1,10 @@
 /* A re-check of a whole CA at one moment, as plain structs. formats.h writes it out. */
 #pragma once
 
-#include "ca/audit/table.h"
 #include "ca/authority/issuer.h"
 #include "ca/store/crls.h"
 #include "ca/store/log.h"
+#include "tnlist/base/notes.h"
 
 enum report_check {
     CHECK_LOG,
@@ -25,7 +25,7 @@ struct check_description {
 
 extern const struct check_description report_checks[CHECK_COUNT];
 
-/* A notice is a note: worth knowing, and no finding. The texts are static. */
+/* A notice gives a note: worth knowing, and no part of the verdict. The texts are static. */
 struct report_rule {
     enum report_check check;
     enum lint_severity severity;
@@ -34,7 +34,8 @@ struct report_rule {
     const char *requirement;
 };
 
-struct finding {
+/* A finding, which is an error or a warning, or else a note. */
+struct remark {
     struct report_rule rule;
     const struct report_certificate *certificate; /* or NULL */
     char *message;
@@ -108,12 +109,12 @@ struct report {
     struct report_certificate **certificates; /* those that existed then, oldest first */
     size_t certificate_count;
     size_t status_counts[STATUS_COUNT]; /* of our own */
-    struct table serials;               /* of our own, with their places */
+    struct notes serials;               /* of our own, with their places */
     struct report_issuer **issuers;     /* each before those below it */
     size_t issuer_count;
 
-    struct finding *findings; /* the gravest first, and those of one rule together */
-    size_t finding_count;
+    struct remark *remarks; /* the gravest first, and those of one rule together */
+    size_t remark_count;
     size_t tally[CHECK_COUNT][LINT_SEVERITY_COUNT];
     bool is_skipped[CHECK_COUNT];
 

@@ -97,13 +97,13 @@ const char *phrase_allocation(const struct allocation *allocation, char out[PHRA
     return out;
 }
 
-size_t findings_alike(const struct report *report, size_t first)
+size_t remarks_alike(const struct report *report, size_t first)
 {
-    const struct report_rule *rule = &report->findings[first].rule;
+    const struct report_rule *rule = &report->remarks[first].rule;
     size_t end = first;
 
-    while (end < report->finding_count && report->findings[end].rule.severity == rule->severity &&
-           strcmp(report->findings[end].rule.name, rule->name) == 0)
+    while (end < report->remark_count && report->remarks[end].rule.severity == rule->severity &&
+           strcmp(report->remarks[end].rule.name, rule->name) == 0)
         end++;
     return end - first;
 }

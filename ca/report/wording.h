@@ -26,5 +26,5 @@ const char *phrase_log(const struct report *report, char out[PHRASE_SIZE]);
 /* "500 of 10,000 numbers handed out (5.0%), to 2 holders" */
 const char *phrase_allocation(const struct allocation *allocation, char out[PHRASE_SIZE]);
 
-/* How many findings from that one on have its rule and severity. */
-size_t findings_alike(const struct report *report, size_t first);
+/* How many remarks from that one on have its rule and severity. */
+size_t remarks_alike(const struct report *report, size_t first);

@@ -3,8 +3,8 @@
 #include <inttypes.h>
 
 #include "ca/audit/export.h"
+#include "ca/cli/line_stream.h"
 #include "ca/cli/progress.h"
-#include "ca/cli/verify/line_stream.h"
 
 static bool read_line(struct export_reading *reading, const struct stream_line *line, struct error *error)
 {

@@ -6,7 +6,7 @@
 #include <unistd.h>
 
 #include "ca/cli/output.h"
-#include "ca/numbers/rerun.h"
+#include "ca/issue/rerun.h"
 #include "policy/json/write.h"
 
 enum {

@@ -1,5 +1,5 @@
 #include "ca/cli/acme/session.h"
-#include "ca/cli/inspect/sheet.h"
+#include "ca/cli/sheet.h"
 
 static bool report(const struct arguments *arguments, const struct session *session, const struct jwk *jwk,
                    bool created, struct error *error)

@@ -2,7 +2,7 @@
 
 #include "ca/acme/customers.h"
 #include "ca/acme/terms.h"
-#include "ca/cli/acme/report.h"
+#include "ca/cli/acme/directory_output.h"
 #include "ca/cli/flags/acme.h"
 #include "ca/cli/flags/order.h"
 #include "ca/cli/output.h"

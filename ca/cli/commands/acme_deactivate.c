@@ -1,7 +1,7 @@
 #include <time.h>
 
 #include "ca/acme/customers.h"
-#include "ca/cli/acme/report.h"
+#include "ca/cli/acme/directory_output.h"
 #include "ca/cli/flags/acme.h"
 
 static bool run(const struct arguments *arguments, struct error *error)

@@ -2,7 +2,7 @@
 #include <time.h>
 
 #include "ca/acme/anchors.h"
-#include "ca/cli/acme/report.h"
+#include "ca/cli/acme/directory_output.h"
 #include "ca/cli/flags/acme.h"
 
 static const struct flag flag_all = {"all", NULL, FLAG_OPTIONAL, "Withdraw every one, which closes the directory"};

@@ -1,7 +1,7 @@
 #include <inttypes.h>
 #include <stdlib.h>
 
-#include "ca/cli/acme/report.h"
+#include "ca/cli/acme/directory_output.h"
 #include "ca/cli/flags/acme.h"
 #include "ca/cli/output.h"
 #include "tnlist/base/text.h"

@@ -3,8 +3,8 @@
 #include <time.h>
 
 #include "ca/cli/acme/session.h"
-#include "ca/cli/inspect/sheet.h"
 #include "ca/cli/output.h"
+#include "ca/cli/sheet.h"
 #include "delegate/acme/obtain.h"
 #include "policy/json/parse.h"
 #include "policy/json/value.h"

@@ -3,7 +3,7 @@
 #include <time.h>
 
 #include "ca/acme/anchors.h"
-#include "ca/cli/acme/report.h"
+#include "ca/cli/acme/directory_output.h"
 #include "ca/cli/flags/acme.h"
 #include "policy/uri.h"
 

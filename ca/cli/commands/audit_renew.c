@@ -1,7 +1,7 @@
-#include "ca/audit/renew.h"
 #include "ca/cli/flags/ca.h"
 #include "ca/cli/issue/record_output.h"
 #include "ca/cli/output.h"
+#include "ca/hierarchy/audit_key.h"
 #include "policy/json/write.h"
 
 static bool print_result(const struct arguments *arguments, const struct record *record, struct error *error)

@@ -1,8 +1,8 @@
 #include <time.h>
 
+#include "ca/audit/refusal.h"
 #include "ca/cli/revoke/crl_output.h"
 #include "ca/revoke/crl_writer.h"
-#include "ca/revoke/refusal.h"
 
 static const struct flag flag_of_issuer = {"issuer", "NAME", FLAG_REQUIRED, "The issuer whose CRL it is"};
 

@@ -4,7 +4,7 @@
 
 #include "ca/cli/flags/ca.h"
 #include "ca/cli/flags/scope.h"
-#include "ca/cli/numbers/amending.h"
+#include "ca/cli/numbers/amendment_output.h"
 #include "ca/cli/output.h"
 #include "ca/cli/progress.h"
 #include "tnlist/base/text.h"

@@ -1,4 +1,4 @@
-#include "ca/cli/brand.h"
+#include "ca/cli/flags/brand.h"
 #include "ca/cli/flags/fetch.h"
 #include "ca/cli/output.h"
 

@@ -1,11 +1,11 @@
 #include <stdlib.h>
 #include <time.h>
 
+#include "ca/audit/refusal.h"
 #include "ca/cli/flags/ca.h"
 #include "ca/cli/output.h"
 #include "ca/cli/revoke/key_file.h"
-#include "ca/cli/revoke/report.h"
-#include "ca/revoke/refusal.h"
+#include "ca/cli/revoke/revocation_output.h"
 #include "tnlist/base/text.h"
 
 static const struct flag flag_reason = {

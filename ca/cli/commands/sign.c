@@ -1,6 +1,6 @@
 #include <string.h>
 
-#include "ca/cli/brand.h"
+#include "ca/cli/flags/brand.h"
 #include "ca/cli/flags/call.h"
 #include "ca/cli/flags/trust.h"
 #include "ca/cli/output.h"

@@ -1,7 +1,7 @@
 #include <inttypes.h>
 
 #include "ca/cli/flags/ca.h"
-#include "ca/cli/numbers/amending.h"
+#include "ca/cli/numbers/amendment_output.h"
 #include "ca/cli/numbers/list_output.h"
 #include "ca/cli/output.h"
 #include "ca/store/list_history.h"

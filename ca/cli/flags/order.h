@@ -1,7 +1,7 @@
 /* The flags that describe a certificate, and the order that they make. */
 #pragma once
 
-#include "ca/cli/brand.h"
+#include "ca/cli/flags/brand.h"
 #include "ca/cli/flags/fetch.h"
 #include "ca/cli/flags/scope.h"
 #include "ca/issue/issue.h"

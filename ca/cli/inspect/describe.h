@@ -1,7 +1,7 @@
 /* What inspect shows of each kind of thing. Each function parses it first, and describes nothing if that fails. */
 #pragma once
 
-#include "ca/cli/inspect/sheet.h"
+#include "ca/cli/sheet.h"
 #include "policy/constraints.h"
 
 MUST_CHECK bool describe_certificate(struct sheet *sheet, struct bytes der, struct error *error);

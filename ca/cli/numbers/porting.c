@@ -2,7 +2,7 @@
 
 #include <time.h>
 
-#include "ca/cli/numbers/amending.h"
+#include "ca/cli/numbers/amendment_output.h"
 #include "ca/cli/output.h"
 #include "ca/cli/progress.h"
 #include "ca/numbers/port.h"

@@ -7,7 +7,7 @@
 #include <time.h>
 
 #include "ca/cli/command.h"
-#include "ca/cli/verify/line_stream.h"
+#include "ca/cli/line_stream.h"
 #include "ca/cli/output.h"
 #include "ca/cli/verify/verdict_output.h"
 #include "delegate/verify/report.h"

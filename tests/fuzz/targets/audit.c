@@ -36,7 +36,7 @@ bool fuzz_audit(struct bytes input)
     static struct authority authority;
     static struct chain anchors;
     struct strings warnings = {0};
-    struct table crl_numbers = {0};
+    struct notes crl_numbers = {0};
     struct replay replay = {.authority = &authority, .warnings = &warnings, .crl_numbers = &crl_numbers};
 
     require(authority.store != NULL ||
@@ -50,7 +50,7 @@ bool fuzz_audit(struct bytes input)
         accepted(audit_reconcile(&own, authority.store, &error));
     store_rollback(authority.store);
     audit_reader_free(&own);
-    table_free(&crl_numbers);
+    notes_free(&crl_numbers);
     finish_warnings(&warnings);
     return ok;
 }

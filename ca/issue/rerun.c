@@ -1,4 +1,4 @@
-#include "ca/numbers/rerun.h"
+#include "ca/issue/rerun.h"
 
 #include "ca/store/holders.h"
 #include "policy/json/write.h"

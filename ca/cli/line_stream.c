@@ -1,4 +1,4 @@
-#include "ca/cli/verify/line_stream.h"
+#include "ca/cli/line_stream.h"
 
 #include <errno.h>
 #include <fcntl.h>

@@ -1,4 +1,4 @@
-#include "ca/cli/acme/report.h"
+#include "ca/cli/acme/directory_output.h"
 
 #include "ca/acme/anchors.h"
 #include "ca/acme/names.h"

@@ -1,4 +1,4 @@
-#include "ca/cli/inspect/sheet.h"
+#include "ca/cli/sheet.h"
 
 #include <inttypes.h>
 

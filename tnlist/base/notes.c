@@ -1,4 +1,4 @@
-#include "ca/audit/table.h"
+#include "tnlist/base/notes.h"
 
 #include <search.h>
 #include <stdlib.h>
@@ -9,15 +9,15 @@ static int compare(const void *left, const void *right)
     return strcmp(((const struct note *)left)->key, ((const struct note *)right)->key);
 }
 
-struct note *table_find(const struct table *table, const char *key)
+struct note *notes_find(const struct notes *notes, const char *key)
 {
-    struct note *const *found = tfind(&(struct note){.key = key}, &table->root, compare);
+    struct note *const *found = tfind(&(struct note){.key = key}, &notes->root, compare);
 
     return found != NULL ? *found : NULL;
 }
 
 /* The key is kept behind the note, in the same allocation. */
-static struct note *add(struct table *table, const char *key)
+static struct note *add(struct notes *notes, const char *key)
 {
     size_t size = strlen(key) + 1;
     struct note *note = malloc(sizeof *note + size);
@@ -25,19 +25,19 @@ static struct note *add(struct table *table, const char *key)
     if (note == NULL)
         return NULL;
     *note = (struct note){.key = memcpy(note + 1, key, size)};
-    if (tsearch(note, &table->root, compare) == NULL) {
+    if (tsearch(note, &notes->root, compare) == NULL) {
         free(note);
         return NULL;
     }
-    table->count++;
+    notes->count++;
     return note;
 }
 
-bool table_put(struct table *table, const char *key, int64_t number, const char *text, struct error *error)
+bool notes_put(struct notes *notes, const char *key, int64_t number, const char *text, struct error *error)
 {
-    struct note *note = table_find(table, key);
+    struct note *note = notes_find(notes, key);
 
-    if (note == NULL && (note = add(table, key)) == NULL)
+    if (note == NULL && (note = add(notes, key)) == NULL)
         return fail_memory(error);
     note->number = number;
     if (text == NULL)
@@ -47,14 +47,14 @@ bool table_put(struct table *table, const char *key, int64_t number, const char 
     return note->text != NULL || fail_memory(error);
 }
 
-void table_remove(struct table *table, const char *key)
+void notes_remove(struct notes *notes, const char *key)
 {
-    struct note *note = table_find(table, key);
+    struct note *note = notes_find(notes, key);
 
     if (note == NULL)
         return;
-    tdelete(note, &table->root, compare);
-    table->count--;
+    tdelete(note, &notes->root, compare);
+    notes->count--;
     free(note->text);
     free(note);
 }
@@ -74,11 +74,11 @@ static void step(const void *node, VISIT order, void *context)
         walk->ok = walk->visit(walk->context, *(struct note *const *)node, walk->error);
 }
 
-bool table_each(const struct table *table, note_visitor *visit, void *context, struct error *error)
+bool notes_each(const struct notes *notes, note_visitor *visit, void *context, struct error *error)
 {
     struct walk walk = {visit, context, error, true};
 
-    twalk_r(table->root, step, &walk);
+    twalk_r(notes->root, step, &walk);
     return walk.ok;
 }
 
@@ -88,8 +88,8 @@ static void note_free(void *note)
     free(note);
 }
 
-void table_free(struct table *table)
+void notes_free(struct notes *notes)
 {
-    tdestroy(table->root, note_free);
-    *table = (struct table){0};
+    tdestroy(notes->root, note_free);
+    *notes = (struct notes){0};
 }

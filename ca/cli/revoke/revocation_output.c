@@ -1,4 +1,4 @@
-#include "ca/cli/revoke/report.h"
+#include "ca/cli/revoke/revocation_output.h"
 
 #include "ca/cli/issue/record_output.h"
 #include "ca/cli/output.h"

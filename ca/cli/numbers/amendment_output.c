@@ -1,4 +1,4 @@
-#include "ca/cli/numbers/amending.h"
+#include "ca/cli/numbers/amendment_output.h"
 
 #include "ca/cli/output.h"
 #include "ca/cli/flags/scope.h"

@@ -1,4 +1,4 @@
-#include "ca/cli/brand.h"
+#include "ca/cli/flags/brand.h"
 
 #include "delegate/sign/given.h"
 #include "policy/json/parse.h"

@@ -1,4 +1,4 @@
-#include "ca/revoke/refusal.h"
+#include "ca/audit/refusal.h"
 
 #include "ca/audit/entry.h"
 

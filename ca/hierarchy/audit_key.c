@@ -1,4 +1,4 @@
-#include "ca/audit/renew.h"
+#include "ca/hierarchy/audit_key.h"
 
 #include "ca/hierarchy/found.h"
 #include "policy/x509/oid.h"
