@@ -16,13 +16,6 @@ static const char *const contents[] = {
     KEY_FOLDER, STORE_FILE, ROOT_FILE, AUDIT_FILE, TLS_CERTIFICATE_FILE, CONFIGURATION_FILE,
 };
 
-static bool fail_to_create(const char *path, struct error *error)
-{
-    char words[128];
-
-    return fail(error, REASON_FILE_ERROR, "cannot create %s: %s", path, strerror_r(errno, words, sizeof words));
-}
-
 bool folder_locate(const char *folder, const char *location, char out[PATH_MAX], struct error *error)
 {
     if (location[0] != '/' && !key_location_is_token(location))
@@ -57,7 +50,7 @@ static bool make_folders(const char *path, struct error *error)
 
     return file_exists(path) ||
            (parent_of(path, parent, error) && (strcmp(parent, path) == 0 || make_folders(parent, error)) &&
-            (mkdir(path, 0777) == 0 || errno == EEXIST || fail_to_create(path, error)));
+            (mkdir(path, 0777) == 0 || errno == EEXIST || fail_file(error, "create", path)));
 }
 
 /* A new folder is staged beside its place. One that exists may be a mount point, so it is staged inside. */
@@ -71,15 +64,16 @@ bool folder_begin(struct staged_folder *folder, const char *destination, struct 
         !path_join(folder->destination_exists ? destination : parent, ".stirca-XXXXXX", path, error))
         return false;
     if (mkdtemp(path) == NULL)
-        return fail_to_create(destination, error);
+        return fail_file(error, "create", destination);
     memcpy(folder->path, path, sizeof path);
-    return path_join(folder->path, KEY_FOLDER, path, error) && (mkdir(path, 0700) == 0 || fail_to_create(path, error));
+    return path_join(folder->path, KEY_FOLDER, path, error) &&
+           (mkdir(path, 0700) == 0 || fail_file(error, "create", path));
 }
 
 static bool move(const char *from, const char *to, struct error *error)
 {
     return renameat2(AT_FDCWD, from, AT_FDCWD, to, RENAME_NOREPLACE) == 0 ||
-           (errno == EINVAL && !file_exists(to) && rename(from, to) == 0) || fail_to_create(to, error);
+           (errno == EINVAL && !file_exists(to) && rename(from, to) == 0) || fail_file(error, "create", to);
 }
 
 static bool move_contents(struct staged_folder *folder, struct error *error)
@@ -105,7 +99,7 @@ bool folder_commit(struct staged_folder *folder, struct error *error)
         return move_contents(folder, error);
 
     /* Others may read the certificates; the keys and the store have their own modes. */
-    folder->is_in_place = (chmod(folder->path, 0755) == 0 || fail_to_create(folder->destination, error)) &&
+    folder->is_in_place = (chmod(folder->path, 0755) == 0 || fail_file(error, "create", folder->destination)) &&
                           move(folder->path, folder->destination, error);
     return folder->is_in_place && parent_of(folder->destination, parent, error) && folder_sync(parent, error);
 }

@@ -14,13 +14,6 @@
 /* Only the CA's own files: its folder may also hold a password file. */
 static const char *const public_files[] = {CONFIGURATION_FILE, ROOT_FILE, AUDIT_FILE, TLS_CERTIFICATE_FILE};
 
-static bool fail_to_read(const char *path, struct error *error)
-{
-    char words[128];
-
-    return fail(error, REASON_FILE_ERROR, "cannot read %s: %s", path, strerror_r(errno, words, sizeof words));
-}
-
 static bool is_key_name(const char *name)
 {
     size_t length = strlen(name);
@@ -42,7 +35,7 @@ static bool list_files(const char *folder, struct strings *names, struct error *
 
     DIR *keys = opendir(path);
     if (keys == NULL)
-        return errno == ENOENT || fail_to_read(path, error);
+        return errno == ENOENT || fail_file(error, "read", path);
     for (const struct dirent *entry = readdir(keys); ok && entry != NULL; entry = readdir(keys))
         ok = !is_key_name(entry->d_name) ||
              (path_join(KEY_FOLDER, entry->d_name, path, error) && strings_add(names, bytes_of(path), error));
@@ -66,8 +59,7 @@ static bool add_files(struct store *archive, const char *folder, const struct st
     return store_finish(archive, ok, error);
 }
 
-/* The store is copied first. A key is written before its issuer is committed, so the copy names none that is missing.
- */
+/* The store comes first. A key is written before its issuer is committed, so the copy names none that is missing. */
 bool backup_write(struct authority *authority, const char *path, struct backup_summary *summary, struct error *error)
 {
     struct staged_file file;
@@ -90,12 +82,12 @@ static bool copy_file(const char *from, const char *to, struct error *error)
     int descriptor = open(from, O_RDONLY | O_CLOEXEC);
 
     if (descriptor < 0)
-        return fail_to_read(from, error);
+        return fail_file(error, "read", from);
 
     bool ok = file_begin(&copy, to, FILE_SECRET, error);
     for (ssize_t got = 1; ok && got > 0;) {
         got = read(descriptor, piece, sizeof piece);
-        ok = got >= 0 ? file_append(&copy, (struct bytes){piece, (size_t)got}, error) : fail_to_read(from, error);
+        ok = got >= 0 ? file_append(&copy, (struct bytes){piece, (size_t)got}, error) : fail_file(error, "read", from);
     }
     ok = ok && file_commit(&copy, error);
     explicit_bzero(piece, sizeof piece);

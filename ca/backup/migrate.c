@@ -1,7 +1,5 @@
 #include "ca/backup/migrate.h"
 
-#include <errno.h>
-#include <stdio.h>
 #include <string.h>
 #include <unistd.h>
 
@@ -56,13 +54,10 @@ bool migrate_check_vacant(const struct migration *migration, struct error *error
 static bool remove_source(struct move *move, const char *folder, struct error *error)
 {
     char path[PATH_MAX];
-    char words[128];
 
     store_close(move->source);
     move->source = NULL;
-    return path_join(folder, STORE_FILE, path, error) &&
-           (unlink(path) == 0 ||
-            fail(error, REASON_FILE_ERROR, "cannot remove %s: %s", path, strerror_r(errno, words, sizeof words)));
+    return path_join(folder, STORE_FILE, path, error) && (unlink(path) == 0 || fail_file(error, "remove", path));
 }
 
 /* Even a commit that failed may have been made. */

@@ -218,8 +218,7 @@ static bool import_given(struct work *work, const struct issuer *issuer)
     return false;
 }
 
-/* A clock that once ran ahead leaves numbers that count on by ones. This is beyond all that can have been signed since.
- */
+/* A clock that once ran ahead leaves numbers that count on by ones. This is beyond all that was signed since. */
 static int64_t number_to_pass(const struct work *work, const struct issuer *issuer, const struct crl_row *stored)
 {
     int64_t highest = highest_number(work, issuer) > stored->number ? highest_number(work, issuer) : stored->number;

@@ -8,7 +8,6 @@
 #include <unistd.h>
 
 #include "ca/hierarchy/enrol.h"
-#include "ca/store/ocsp_candidates.h"
 #include "ca/store/ocsp_signers.h"
 
 static bool leave_clear(void *context, enum password_use use, const char *what, struct buffer *password,
@@ -75,7 +74,7 @@ bool ocsp_signer_find(const struct authority *authority, int64_t issuer_id, int6
     if (!ocsp_signers_newest(authority->store, issuer_id, record, error))
         return false;
     return record->id == 0 || has_key(authority, record) ||
-           (ocsp_candidates_each(authority->store, issuer_id, now, consider, &search, error) &&
+           (ocsp_signers_each_unexpired(authority->store, issuer_id, now, consider, &search, error) &&
             (search.found == 0 || records_get(authority->store, search.found, record, error)));
 }
 

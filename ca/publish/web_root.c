@@ -20,13 +20,6 @@ enum {
     MOST_SINGLE_SYNCS = 64, /* with more files, flushing the whole file system once is quicker */
 };
 
-static bool fail_to(struct error *error, const char *action, const char *path)
-{
-    char words[128];
-
-    return fail(error, REASON_FILE_ERROR, "cannot %s %s: %s", action, path, strerror_r(errno, words, sizeof words));
-}
-
 static bool locate(const struct web_root *root, const char *path, char out[PATH_MAX], struct error *error)
 {
     return path_join(root->folder, path + 1, out, error);
@@ -46,7 +39,7 @@ static bool make_folder(const char *path, mode_t mode, struct error *error)
     char parent[PATH_MAX];
 
     if (mkdir(path, mode) != 0)
-        return errno == EEXIST || fail_to(error, "make the folder", path);
+        return errno == EEXIST || fail_file(error, "make the folder", path);
     (void)chmod(path, mode); /* not every file system has modes */
     return path_join(path, "..", parent, error) && folder_sync(parent, error);
 }
@@ -93,8 +86,8 @@ bool web_root_open(const char *folder, struct web_root *root, struct error *erro
         return false;
     root->lock = open(path, O_RDWR | O_CREAT | O_NOFOLLOW | O_CLOEXEC, 0600);
     if (root->lock < 0)
-        return fail_to(error, "open", path);
-    root->is_open = flock(root->lock, LOCK_EX) == 0 || fail_to(error, "lock", path);
+        return fail_file(error, "open", path);
+    root->is_open = flock(root->lock, LOCK_EX) == 0 || fail_file(error, "lock", path);
     if (root->is_open)
         clear_staging(root);
     else
@@ -121,7 +114,7 @@ bool web_root_look(const struct web_root *root, const char *path, enum occupant 
     if (!locate(root, path, place, error))
         return false;
     if (lstat(place, &status) != 0)
-        return errno == ENOENT || fail_to(error, "look at", place);
+        return errno == ENOENT || fail_file(error, "look at", place);
     *occupant = S_ISREG(status.st_mode) ? OCCUPANT_FILE : OCCUPANT_OTHER;
     if (*occupant == OCCUPANT_FILE)
         *stamp = stamp_of(&status);
@@ -170,13 +163,13 @@ bool web_root_stage(struct web_root *root, const char *path, struct bytes conten
     file.descriptor = open(file.path, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, PUBLIC_FILE_MODE);
     file.is_open = file.descriptor >= 0;
     if (!file.is_open)
-        return fail_to(error, "write", file.path);
+        return fail_file(error, "write", file.path);
     (void)fchmod(file.descriptor, PUBLIC_FILE_MODE);
 
     bool syncs_later = root->staged.count >= MOST_SINGLE_SYNCS;
     bool ok = file_append(&file, content, error) &&
               ((date_after(file.descriptor, stamp) && (syncs_later || fsync(file.descriptor) == 0)) ||
-               fail_to(error, "write", file.path)) &&
+               fail_file(error, "write", file.path)) &&
               strings_add(&root->staged, bytes_of(path), error);
     file_end(&file);
     return ok;
@@ -199,14 +192,14 @@ static bool place_staged(const struct web_root *root, size_t index, char folder[
         if (!make_public_folders(folder, error))
             return false;
     }
-    return rename(staged, place) == 0 || fail_to(error, "write", place);
+    return rename(staged, place) == 0 || fail_file(error, "write", place);
 }
 
 bool web_root_commit(struct web_root *root, struct error *error)
 {
     char folder[PATH_MAX] = "";
     size_t count = root->staged.count;
-    bool ok = count <= MOST_SINGLE_SYNCS || syncfs(root->lock) == 0 || fail_to(error, "write", root->staging_folder);
+    bool ok = count <= MOST_SINGLE_SYNCS || syncfs(root->lock) == 0 || fail_file(error, "write", root->staging_folder);
 
     for (size_t i = 0; ok && i < count; i++)
         ok = place_staged(root, i, folder, error);
@@ -220,7 +213,7 @@ bool web_root_remove(const struct web_root *root, const char *path, struct error
     if (!locate(root, path, place, error))
         return false;
     if (unlink(place) != 0)
-        return fail_to(error, "remove", place);
+        return fail_file(error, "remove", place);
     *strrchr(place, '/') = '\0';
     return folder_sync(place, error);
 }

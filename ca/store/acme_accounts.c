@@ -1,6 +1,6 @@
 #include "ca/store/acme_accounts.h"
 
-#include "ca/store/acme_query.h"
+#include "ca/store/query.h"
 
 static void read_customer(struct rows *rows, int column, struct acme_customer *customer)
 {

@@ -2,7 +2,7 @@
 
 #include <stdio.h>
 
-#include "ca/store/acme_query.h"
+#include "ca/store/query.h"
 
 bool acme_directories_read(struct store *store, const char *issuer_name, struct acme_directory *directory,
                            struct error *error)

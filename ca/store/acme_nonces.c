@@ -1,6 +1,6 @@
 #include "ca/store/acme_nonces.h"
 
-#include "ca/store/acme_query.h"
+#include "ca/store/query.h"
 
 bool acme_nonces_start(struct store *store, struct bytes mac_key, struct error *error)
 {

@@ -1,6 +1,5 @@
 #include "ca/store/acme_orders.h"
 
-#include "ca/store/acme_query.h"
 #include "ca/store/range_scan.h"
 #include "ca/store/record_rows.h"
 
@@ -170,7 +169,7 @@ struct other_search {
 static bool visit_list(void *context, struct tn_range range, struct rows *rows, struct error *error)
 {
     struct other_search *search = context;
-    int64_t list_id = rows_integer(rows, 2);
+    int64_t list_id = rows_integer(rows, COLUMN_LIST_ID);
 
     (void)range;
     if (list_id == search->last_list_id)

@@ -41,13 +41,8 @@ bool crls_mark_outdated(struct store *store, int64_t issuer_id, struct error *er
 
 bool crls_has_revocations(struct store *store, int64_t issuer_id, bool *result, struct error *error)
 {
-    int64_t id;
-    bool ok = store_select_integer(
-        store, "SELECT id FROM certificates WHERE issuer_id = $1 AND revoked_at IS NOT NULL LIMIT 1",
-        VALUES(integer_value(issuer_id)), &id, error);
-
-    *result = ok && id != 0;
-    return ok;
+    return store_has_row(store, "SELECT 1 FROM certificates WHERE issuer_id = $1 AND revoked_at IS NOT NULL LIMIT 1",
+                         VALUES(integer_value(issuer_id)), result, error);
 }
 
 bool crls_each_revocation(struct store *store, int64_t issuer_id, int64_t since, revocation_visitor *visit,

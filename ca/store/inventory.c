@@ -29,12 +29,8 @@ static struct range_table table_of(struct store *store, const char *spc)
 
 bool inventory_exists(struct store *store, const char *spc, bool *exists, struct error *error)
 {
-    int64_t found;
-    bool ok = store_select_integer(store, "SELECT 1 FROM inventory WHERE spc = $1 LIMIT 1", VALUES(text_value(spc)),
-                                   &found, error);
-
-    *exists = found != 0;
-    return ok;
+    return store_has_row(store, "SELECT 1 FROM inventory WHERE spc = $1 LIMIT 1", VALUES(text_value(spc)), exists,
+                         error);
 }
 
 bool inventory_read(struct store *store, const char *spc, const struct tn_set *wanted, struct spc_map *map,
@@ -51,17 +47,12 @@ bool inventory_read(struct store *store, const char *spc, const struct tn_set *w
 
 bool inventory_spcs(struct store *store, struct strings *spcs, struct error *error)
 {
-    struct rows rows = rows_select(store,
-                                   "WITH RECURSIVE codes (spc) AS (SELECT min(spc) FROM inventory UNION ALL"
-                                   " SELECT (SELECT min(spc) FROM inventory WHERE spc > codes.spc)"
-                                   " FROM codes WHERE codes.spc IS NOT NULL)"
-                                   " SELECT spc FROM codes WHERE spc IS NOT NULL",
-                                   NO_VALUES, error);
-
-    while (rows_next(&rows))
-        rows_require(&rows, strings_add(spcs, rows_bytes(&rows, 0), error));
-    strings_sort_unique(spcs);
-    return rows_end(&rows);
+    return store_select_texts(store,
+                              "WITH RECURSIVE codes (spc) AS (SELECT min(spc) FROM inventory UNION ALL"
+                              " SELECT (SELECT min(spc) FROM inventory WHERE spc > codes.spc)"
+                              " FROM codes WHERE codes.spc IS NOT NULL)"
+                              " SELECT spc FROM codes WHERE spc IS NOT NULL ORDER BY spc",
+                              NO_VALUES, spcs, error);
 }
 
 bool inventory_each(struct store *store, const char *spc, inventory_visitor *visit, void *context, struct error *error)

@@ -120,9 +120,7 @@ bool list_versions_each(struct store *store, int64_t id, version_visitor *visit,
     for (int64_t version = 1; version <= history.newest; version++) {
         struct change change = {0};
         int64_t created_at;
-        ok = ok &&
-             store_select_integer(store, "SELECT created_at FROM list_versions WHERE list_id = $1 AND version = $2",
-                                  VALUES(integer_value(id), integer_value(version)), &created_at, error) &&
+        ok = ok && list_version_time(store, id, version, &created_at, error) &&
              net_change(&history.rows[version], &change, error) && visit(context, version, created_at, &change, error);
         change_free(&change);
         change_free(&history.rows[version]);

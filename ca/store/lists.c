@@ -132,13 +132,11 @@ bool lists_name(struct store *store, int64_t id, char *name, size_t size, struct
 
 static bool read_spcs(struct store *store, int64_t id, struct strings *spcs, struct error *error)
 {
-    struct rows rows = rows_select(store, "SELECT spc FROM list_spcs WHERE list_id = $1 AND removed_in IS NULL",
-                                   VALUES(integer_value(id)), error);
+    bool ok = store_select_texts(store, "SELECT spc FROM list_spcs WHERE list_id = $1 AND removed_in IS NULL",
+                                 VALUES(integer_value(id)), spcs, error);
 
-    while (rows_next(&rows))
-        rows_require(&rows, strings_add(spcs, rows_bytes(&rows, 0), error));
     strings_sort_unique(spcs);
-    return rows_end(&rows);
+    return ok;
 }
 
 bool lists_read(struct store *store, int64_t id, const struct tn_set *wanted, struct tn_list *list, struct error *error)

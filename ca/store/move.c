@@ -2,8 +2,8 @@
 
 #include <string.h>
 
-#include "ca/store/acme_query.h"
 #include "ca/store/copy.h"
+#include "ca/store/query.h"
 #include "ca/store/schema.h"
 #include "ca/store/tables.h"
 

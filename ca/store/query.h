@@ -3,6 +3,7 @@
 
 #include "ca/store/engine.h"
 #include "tnlist/base/buffer.h"
+#include "tnlist/base/strings.h"
 
 #define VALUES(...) ((const struct value[]){__VA_ARGS__, {.type = VALUE_END}})
 #define NO_VALUES ((const struct value[]){{.type = VALUE_END}})
@@ -47,3 +48,11 @@ MUST_CHECK bool store_execute(struct store *store, const char *sql, const struct
 /* The first column of the first row; 0 without a row. Also for INSERT ... RETURNING. */
 MUST_CHECK bool store_select_integer(struct store *store, const char *sql, const struct value *values, int64_t *result,
                                      struct error *error);
+
+/* Does the statement give a row? Also for a change that ends in RETURNING. */
+MUST_CHECK bool store_has_row(struct store *store, const char *sql, const struct value *values, bool *has_row,
+                              struct error *error);
+
+/* Appends the first column of every row. */
+MUST_CHECK bool store_select_texts(struct store *store, const char *sql, const struct value *values,
+                                   struct strings *texts, struct error *error);

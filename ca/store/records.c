@@ -222,10 +222,6 @@ bool records_each_with_other_terms(struct store *store, const struct record *rec
 
 bool records_key_is_compromised(struct store *store, const char *key_id, bool *compromised, struct error *error)
 {
-    int64_t count;
-    bool ok = store_select_integer(store, "SELECT count(*) FROM compromised_keys WHERE key_id = $1",
-                                   VALUES(text_value(key_id)), &count, error);
-
-    *compromised = count > 0;
-    return ok;
+    return store_has_row(store, "SELECT 1 FROM compromised_keys WHERE key_id = $1", VALUES(text_value(key_id)),
+                         compromised, error);
 }

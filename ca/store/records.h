@@ -30,7 +30,7 @@ enum record_status {
 extern const char *const certificate_kind_names[KIND_COUNT + 1];
 extern const char *const record_status_names[STATUS_COUNT + 1];
 
-/* An id of 0 and an empty text mean none. schema.c explains the fields. */
+/* An id of 0 and an empty text mean none. tables.c explains the fields. */
 struct record {
     int64_t id;
     int64_t issuer_id;
@@ -68,8 +68,7 @@ MUST_CHECK bool record_key_id(const struct public_key *key, char out[SHA256_TEXT
 MUST_CHECK bool record_terms_id(enum certificate_kind kind, const struct constraints *constraints,
                                 char out[SHA256_TEXT_SIZE], struct error *error);
 
-/* Adds a pending record with its serial, kind, issuer, holder and time, and sets its id. Fails if the serial is taken.
- */
+/* Adds a pending record with its serial, kind, issuer, holder and time, and sets its id. The serial must be free. */
 MUST_CHECK bool records_reserve(struct store *store, struct record *record, struct error *error);
 
 /* Stores the certificate and the rest, or else gives up the reservation of a serial that was never signed. */

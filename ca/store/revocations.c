@@ -36,13 +36,9 @@ bool revocations_claim_serial(struct store *store, const struct issuer_row *issu
 
 bool revocations_bar_key(struct store *store, const char *key_id, int64_t time, bool *is_new, struct error *error)
 {
-    int64_t inserted;
-    bool ok = store_select_integer(
+    return store_has_row(
         store, "INSERT INTO compromised_keys (key_id, reported_at) VALUES ($1, $2) ON CONFLICT DO NOTHING RETURNING 1",
-        VALUES(text_value(key_id), integer_value(time)), &inserted, error);
-
-    *is_new = ok && inserted != 0;
-    return ok;
+        VALUES(text_value(key_id), integer_value(time)), is_new, error);
 }
 
 bool record_ids_add(struct record_ids *ids, int64_t id, struct error *error)

@@ -6,14 +6,6 @@
 #include "ca/cli/output.h"
 #include "policy/json/write.h"
 
-static bool choose_database(const struct arguments *arguments, struct database *database, struct error *error)
-{
-    const char *url = argument_value(arguments, &flag_store);
-
-    return url != NULL ? database_parse(url, database, error)
-                       : fail(error, REASON_USAGE, "store migrate needs the database: give --store URL");
-}
-
 static bool report(const char *folder, const struct migration *migration, bool as_json, struct error *error)
 {
     struct buffer json = {0};
@@ -44,7 +36,9 @@ static bool run(const struct arguments *arguments, struct error *error)
     struct migration migration = {0};
     const char *folder;
     bool ok =
-        folder_from_arguments(arguments, &folder, error) && choose_database(arguments, &migration.database, error) &&
+        folder_from_arguments(arguments, &folder, error) && migration_from_arguments(arguments, &migration, error) &&
+        (argument_given(arguments, &flag_store) ||
+         fail(error, REASON_USAGE, "store migrate needs the database: give --store URL")) &&
         migrate_authority(folder, &migration, time(NULL), error) && report(folder, &migration, arguments->json, error);
 
     migration_free(&migration);
