@@ -43,12 +43,7 @@ bool audit_end(struct authority *authority, struct audit_entry *entry, bool ok, 
 
 void audit_write_certificate(struct audit_entry *entry, struct bytes der)
 {
-    struct buffer text = {0};
-
-    base64_encode(&text, der, BASE64_PADDED);
-    json_write_text(&entry->json, "certificate", buffer_text(&text));
-    entry->json.failed |= text.failed;
-    buffer_free(&text);
+    json_write_base64(&entry->json, "certificate", der, BASE64_PADDED);
 }
 
 bool audit_attach(struct authority *authority, struct audit_entry *entry, struct bytes content, struct error *error)

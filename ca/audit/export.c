@@ -14,9 +14,8 @@ void export_write_part(struct buffer *line, const char *sha256, size_t size, siz
     json_write_text(line, "attachment", sha256);
     json_write_integer(line, "size", (int64_t)size);
     json_write_integer(line, "offset", (int64_t)offset);
-    buffer_append_text(line, ",\"content\":\"");
-    base64_encode(line, part, BASE64_PADDED);
-    buffer_append_text(line, "\"}");
+    json_write_base64(line, "content", part, BASE64_PADDED);
+    json_end_object(line);
 }
 
 static bool complete_attachment(struct export_reading *reading, const char *sha256, struct error *error)

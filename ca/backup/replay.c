@@ -7,7 +7,7 @@
 #include <string.h>
 
 #include "ca/audit/entry.h"
-#include "ca/hierarchy/found.h"
+#include "ca/hierarchy/anchor_file.h"
 #include "ca/revoke/revoke.h"
 #include "ca/store/inventory.h"
 #include "ca/store/lists.h"
@@ -86,7 +86,7 @@ static bool redo_files(struct replay *replay, const struct record *record, const
 {
     replay->has_later_sealer |= record->kind == KIND_AUDIT;
     if (record->kind == KIND_ROOT)
-        return found_publish_root(replay->authority->folder, certificate, error);
+        return anchor_file_add(replay->authority->folder, ROOT_FILE, certificate->der, error);
     return record->kind != KIND_AUDIT || add_warning(replay->warnings, error,
                                                      "the audit key was replaced after the backup, which has only the "
                                                      "old one; run `stirca audit renew` again");

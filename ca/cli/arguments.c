@@ -140,15 +140,21 @@ void arguments_free(struct arguments *arguments)
     strings_free(&arguments->operands);
 }
 
+/* For a flag that the command does not have, the count. */
+static size_t index_of(const struct command *command, const struct flag *flag)
+{
+    size_t index = 0;
+
+    while (command->flags != NULL && command->flags[index] != NULL && command->flags[index] != flag)
+        index++;
+    return index;
+}
+
 const struct strings *argument_values(const struct arguments *arguments, const struct flag *flag)
 {
     static const struct strings none;
-    const struct flag *const *flags = arguments->command->flags;
 
-    for (size_t i = 0; flags != NULL && flags[i] != NULL; i++)
-        if (flags[i] == flag)
-            return &arguments->values[i];
-    return &none;
+    return arguments->values != NULL ? &arguments->values[index_of(arguments->command, flag)] : &none;
 }
 
 bool argument_given(const struct arguments *arguments, const struct flag *flag)
@@ -226,4 +232,27 @@ bool argument_now(const struct arguments *arguments, int64_t *now, struct error 
 {
     *now = time(NULL);
     return argument_time(arguments, &flag_at, now, error);
+}
+
+bool arguments_copy_flags(const struct arguments *arguments, struct arguments *copy, struct error *error)
+{
+    size_t count = flag_count(arguments->command);
+
+    *copy = (struct arguments){.command = arguments->command, .values = calloc(count + 1, sizeof *copy->values)};
+
+    bool ok = copy->values != NULL || fail_memory(error);
+    for (size_t i = 0; ok && i < count; i++)
+        ok = strings_add_all(&copy->values[i], &arguments->values[i], error);
+    return ok;
+}
+
+struct strings *argument_values_to_edit(struct arguments *arguments, const struct flag *flag)
+{
+    return &arguments->values[index_of(arguments->command, flag)];
+}
+
+void arguments_drop(struct arguments *arguments, const struct flag *const *flags)
+{
+    for (; *flags != NULL; flags++)
+        strings_free(argument_values_to_edit(arguments, *flags));
 }

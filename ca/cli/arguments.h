@@ -7,7 +7,7 @@
 struct arguments {
     const struct command *command;
     struct strings operands;
-    struct strings *values; /* for each of the command's flags */
+    struct strings *values; /* for each of the command's flags, and then an empty one for all others */
     bool json;
     bool help;
 };
@@ -44,3 +44,12 @@ MUST_CHECK bool argument_now(const struct arguments *arguments, int64_t *now, st
 
 /* Refuses "-" for that flag beside --json. */
 MUST_CHECK bool arguments_check_out(const struct arguments *arguments, const struct flag *out, struct error *error);
+
+/* For a variant of a command line: its flags without its operands. The caller frees the copy even on failure. */
+MUST_CHECK bool arguments_copy_flags(const struct arguments *arguments, struct arguments *copy, struct error *error);
+
+/* Of a flag that the command has. */
+struct strings *argument_values_to_edit(struct arguments *arguments, const struct flag *flag);
+
+/* Makes the flags, which end with NULL, count as not given. */
+void arguments_drop(struct arguments *arguments, const struct flag *const *flags);

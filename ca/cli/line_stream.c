@@ -12,13 +12,6 @@
 #define PIECE_SIZE (64 * KIB)
 #define LONGEST_MARK 4
 
-static bool fail_stream(const struct line_stream *stream, struct error *error)
-{
-    char words[128];
-
-    return fail(error, REASON_FILE_ERROR, "cannot read %s: %s", stream->name, strerror_r(errno, words, sizeof words));
-}
-
 static struct bytes unused(const struct line_stream *stream)
 {
     return bytes_skip(buffer_bytes(&stream->pending), stream->used);
@@ -39,7 +32,7 @@ static bool await_bytes(struct line_stream *stream, size_t count, struct error *
         ssize_t got = read(stream->descriptor, room, PIECE_SIZE);
         buffer_truncate(&stream->pending, kept + (got > 0 ? (size_t)got : 0));
         if (got < 0 && errno != EINTR)
-            return fail_stream(stream, error);
+            return fail_file(error, "read", stream->name);
         stream->has_ended = got == 0;
     }
     return true;
@@ -52,7 +45,7 @@ bool line_stream_open(struct line_stream *stream, const char *path, size_t limit
     stream->descriptor = strcmp(path, "-") == 0 ? dup(STDIN_FILENO) : open(path, O_RDONLY | O_CLOEXEC);
     stream->is_open = stream->descriptor >= 0;
     if (!stream->is_open)
-        return fail_stream(stream, error);
+        return fail_file(error, "read", stream->name);
     if (!await_bytes(stream, LONGEST_MARK, error))
         return false;
 

@@ -38,7 +38,7 @@ static const struct command *take_command(char *const **words)
 
     for (const struct command *const *command = commands; *command != NULL; command++) {
         if (second != NULL && command_is_in_group(*command, first) &&
-            strcmp((*command)->name + strlen(first) + 1, second) == 0) {
+            strcmp(command_second_word(*command), second) == 0) {
             *words += 2;
             return *command;
         }
@@ -63,13 +63,12 @@ static const char *closest_by_word(const char *typed)
 {
     for (const struct command *const *command = commands; *command != NULL; command++) {
         char group[32];
-        const char *name = (*command)->name;
-        size_t length = strcspn(name, " ");
+        const char *second = command_second_word(*command);
         struct suggestion suggestion = {.typed = typed};
-        snprintf(group, sizeof group, "%.*s", (int)length, name);
+        snprintf(group, sizeof group, "%.*s", BYTES_FORMAT(command_first_word(*command)));
         suggestion_offer(&suggestion, group);
-        if (suggestion.best != NULL || (name[length] == ' ' && strcmp(name + length + 1, typed) == 0))
-            return name;
+        if (suggestion.best != NULL || (second != NULL && strcmp(second, typed) == 0))
+            return (*command)->name;
     }
     return NULL;
 }

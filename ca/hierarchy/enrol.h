@@ -3,6 +3,10 @@
 
 #include "ca/issue/issue.h"
 
+/* The issuers that a new CA has. */
+#define ROOT_ISSUER "root"
+#define MAIN_ISSUER "main"
+
 struct enrolment {
     const char *name;
     bool is_rollover;         /* the name exists, and gets its next generation */

@@ -3,9 +3,10 @@
 #include "ca/audit/entry.h"
 #include "ca/authority/site.h"
 #include "ca/hierarchy/adopt.h"
+#include "ca/hierarchy/anchor_file.h"
+#include "ca/hierarchy/audit_key.h"
 #include "ca/hierarchy/tls.h"
 #include "policy/x509/oid.h"
-#include "tnlist/base/pem.h"
 #include "tnlist/base/timestamp.h"
 
 #define MAIN_LIFETIME (10 * SECONDS_PER_YEAR)
@@ -19,24 +20,6 @@ struct foundation {
     struct issuer main;
 };
 
-static bool append_certificate(const char *folder, const char *name, struct bytes der, struct error *error)
-{
-    struct buffer pem = {0};
-    char path[PATH_MAX];
-    bool ok = path_join(folder, name, path, error) &&
-              (!file_exists(path) || file_read_text(path, LIMIT_CERTIFICATE_FILE_SIZE, &pem, error));
-
-    pem_write(&pem, "CERTIFICATE", der);
-    ok = ok && buffer_check(&pem, error) && file_write(path, buffer_bytes(&pem), FILE_PUBLIC, error);
-    buffer_free(&pem);
-    return ok;
-}
-
-bool found_publish_root(const char *folder, const struct certificate *root, struct error *error)
-{
-    return append_certificate(folder, ROOT_FILE, root->der, error);
-}
-
 static bool log_founding(struct authority *authority, int64_t now, struct error *error)
 {
     struct audit_entry entry;
@@ -44,8 +27,7 @@ static bool log_founding(struct authority *authority, int64_t now, struct error 
     if (!audit_begin(authority, "init", now, &entry, error))
         return false;
     json_write_text(&entry.json, "url", authority->configuration.url);
-    json_write_text(&entry.json, "profile",
-                    authority->configuration.profile == LINT_PROFILE_SHAKEN ? "shaken" : "stir");
+    json_write_text(&entry.json, "profile", lint_profile_names[authority->configuration.profile]);
     return audit_end(authority, &entry, true, error);
 }
 
@@ -87,28 +69,21 @@ static bool create_hierarchy(struct foundation *work, struct error *error)
            (!is_root || create_issuer(work, false, error));
 }
 
-/* Directly under the root, so that the root alone vouches for an exported log. Without our own root, self-signed. */
-static bool create_audit_certificate(struct foundation *work, struct error *error)
+static bool create_audit_key(struct foundation *work, struct error *error)
 {
     const struct founding *founding = work->founding;
-    struct issuer itself = {0};
-    struct buffer organization = {0};
-    struct issuance issuance = {
-        .order = {.kind = KIND_AUDIT, .key = &itself.key.public_key, .country = founding->country}};
-    char path[PATH_MAX];
+    struct buffer lent = {0};
 
-    name_attribute(&work->main.path.items[0].subject, OID_ORGANIZATION, &organization);
-    issuance.order.organization =
-        founding->organization != NULL || organization.size == 0 ? founding->organization : buffer_text(&organization);
+    name_attribute(&work->main.path.items[0].subject, OID_ORGANIZATION, &lent);
 
-    bool ok = buffer_check(&organization, error) && path_join(work->authority.folder, AUDIT_KEY_FILE, path, error) &&
-              key_create(path, (struct key_choice){KEY_P256, 0}, founding->passwords, &itself.key, error) &&
-              issue_one(&work->authority, work->root.path.count > 0 ? &work->root : &itself, &issuance, ISSUE_FOR_REAL,
-                        work->now, error) &&
-              append_certificate(work->authority.folder, AUDIT_FILE, buffer_bytes(&issuance.record.der), error);
+    const char *organization =
+        founding->organization == NULL && lent.size > 0 ? buffer_text(&lent) : founding->organization;
+    struct issuance issuance = {.order = {.organization = organization, .country = founding->country}};
+    bool ok = buffer_check(&lent, error) &&
+              audit_key_make(&work->authority, &work->root, founding->passwords, work->now, &issuance, error);
+
     issuance_free(&issuance);
-    buffer_free(&organization);
-    issuer_free(&itself);
+    buffer_free(&lent);
     return ok;
 }
 
@@ -121,11 +96,11 @@ static bool fill_folder(struct foundation *work, const char *folder, struct erro
         !store_finish(authority->store,
                       store_begin(authority->store, STORE_WRITE, error) && log_founding(authority, work->now, error),
                       error) ||
-        !create_hierarchy(work, error) || !create_audit_certificate(work, error))
+        !create_hierarchy(work, error) || !create_audit_key(work, error))
         return false;
 
     const struct certificate *top = &work->main.path.items[work->main.path.count - 1];
-    return (!certificate_is_self_issued(top) || found_publish_root(folder, top, error)) &&
+    return (!certificate_is_self_issued(top) || anchor_file_add(folder, ROOT_FILE, top->der, error)) &&
            tls_self_sign(authority, work->now, &tls_not_after, error);
 }
 

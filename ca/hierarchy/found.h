@@ -4,9 +4,6 @@
 #include "ca/backup/migrate.h"
 #include "ca/hierarchy/enrol.h"
 
-#define ROOT_ISSUER "root"
-#define MAIN_ISSUER "main"
-
 struct founding {
     const char *folder;
     const struct configuration *configuration;
@@ -27,6 +24,3 @@ struct founding {
 /* A refusal is not logged, since it leaves no CA. */
 MUST_CHECK bool found_authority(const struct founding *founding, int64_t now, struct strings *warnings,
                                 struct error *error);
-
-/* Adds a root's certificate to root.pem. */
-MUST_CHECK bool found_publish_root(const char *folder, const struct certificate *root, struct error *error);

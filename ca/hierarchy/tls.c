@@ -3,7 +3,7 @@
 #include <arpa/inet.h>
 
 #include "ca/authority/site.h"
-#include "ca/issue/draft.h"
+#include "ca/hierarchy/self_signed.h"
 #include "policy/x509/oid.h"
 #include "tnlist/base/pem.h"
 #include "tnlist/base/timestamp.h"
@@ -27,40 +27,18 @@ static size_t read_address(const char *host, uint8_t address[sizeof(struct in6_a
     return inet_pton(AF_INET6, host, address) == 1 ? sizeof(struct in6_addr) : 0;
 }
 
-static bool sign_certificate(const struct private_key *key, struct site *site, int64_t now, struct buffer *der,
-                             struct error *error)
+static bool sign_certificate(const struct private_key *key, struct site *site, int64_t now, int64_t not_after,
+                             struct buffer *der, struct error *error)
 {
-    uint8_t serial[SERIAL_SIZE];
-    uint8_t key_id[KEY_IDENTIFIER_SIZE];
     uint8_t address[sizeof(struct in6_addr)];
     size_t address_size = read_address(site->host, address);
-    struct strings names = {(char *[]){site->host}, address_size == 0};
-    struct buffer name = {0};
-    struct buffer content = {0};
-
-    if (!serial_generate(serial, error) || !public_key_identifier(&key->public_key, key_id, error))
-        return false;
-    subject_write(&(struct subject){.common_name = "stirca server"}, &name);
-    blueprint_write(&(struct blueprint){.serial = {serial, sizeof serial},
-                                        .algorithm = signature_algorithm_for(&key->public_key),
-                                        .issuer = buffer_bytes(&name),
-                                        .subject = buffer_bytes(&name),
-                                        .not_before = now - BACKDATE_SECONDS,
-                                        .not_after = now + TLS_LIFETIME - BACKDATE_SECONDS,
-                                        .public_key = key->public_key.der,
-                                        .key_usage = KEY_USAGE_DIGITAL_SIGNATURE,
+    const struct strings names = {(char *[]){site->host}, address_size == 0};
+    const struct blueprint blueprint = {.not_after = not_after,
                                         .purpose = OID_PURPOSE_TLS_SERVER,
-                                        .subject_key_id = {key_id, sizeof key_id},
-                                        .authority_key_id = {key_id, sizeof key_id},
                                         .dns_names = &names,
-                                        .ip_address = {address, address_size}},
-                    &content);
+                                        .ip_address = {address, address_size}};
 
-    bool ok = buffer_check(&name, error) && buffer_check(&content, error) &&
-              key_sign_object(key, buffer_bytes(&content), der, error);
-    buffer_free(&content);
-    buffer_free(&name);
-    return ok;
+    return self_signed_write(key, &(struct subject){.common_name = "stirca server"}, blueprint, now, der, error);
 }
 
 bool tls_self_sign(const struct authority *authority, int64_t now, int64_t *not_after, struct error *error)
@@ -72,15 +50,17 @@ bool tls_self_sign(const struct authority *authority, int64_t now, int64_t *not_
     struct site site;
     char path[PATH_MAX];
     bool created;
+
+    *not_after = now + TLS_LIFETIME - BACKDATE_SECONDS;
+
     bool ok = site_parse(authority->configuration.url, &site, error) &&
               path_join(authority->folder, TLS_KEY_FILE, path, error) &&
               key_load_or_create(path, (struct key_choice){KEY_P256, 0}, &clear, &key, &created, error) &&
-              sign_certificate(&key, &site, now, &der, error);
+              sign_certificate(&key, &site, now, *not_after, &der, error);
 
     pem_write(&pem, "CERTIFICATE", buffer_bytes(&der));
     ok = ok && buffer_check(&pem, error) && path_join(authority->folder, TLS_CERTIFICATE_FILE, path, error) &&
          file_write(path, buffer_bytes(&pem), FILE_PUBLIC, error);
-    *not_after = now + TLS_LIFETIME - BACKDATE_SECONDS;
     buffer_free(&pem);
     buffer_free(&der);
     key_free(&key);

@@ -1,6 +1,7 @@
 #include "ca/issue/rerun.h"
 
 #include "ca/store/holders.h"
+#include "ca/store/revocations.h"
 #include "policy/json/write.h"
 #include "tnlist/base/crypto.h"
 #include "tnlist/codec.h"
@@ -37,15 +38,12 @@ bool rerun_order_key(const struct issuer *issuer, const struct order *order, cha
 static bool has_lapsed(struct store *store, const struct record *record, int64_t now, bool *is_lapsed,
                        struct error *error)
 {
-    struct record ancestor = {.parent_id = record->parent_id};
-    bool ok = true;
+    struct record revoked = {0};
+    bool is_expired = now > record->not_after;
+    bool ok = is_expired || revocations_find_on_path(store, record->parent_id, &revoked, error);
 
-    *is_lapsed = now > record->not_after;
-    for (size_t depth = 0; ok && !*is_lapsed && ancestor.parent_id != 0 && depth < LIMIT_PATH_LENGTH; depth++) {
-        ok = records_get(store, ancestor.parent_id, &ancestor, error);
-        *is_lapsed = ancestor.revoked_at != 0;
-    }
-    record_free(&ancestor);
+    *is_lapsed = is_expired || revoked.id != 0;
+    record_free(&revoked);
     return ok;
 }
 

@@ -1,5 +1,7 @@
 #include "ca/numbers/amendment.h"
 
+#include "ca/audit/refusal.h"
+
 bool amendment_settle(struct amendment *amendment, struct error *error)
 {
     struct tn_list absent = {0};
@@ -24,38 +26,30 @@ bool amendment_write_change(struct authority *authority, struct audit_entry *ent
            audit_write_list(authority, entry, "removed", &change->removed, error);
 }
 
-static bool log_refusal(struct authority *authority, const struct change *change,
-                        const struct amendment_subject *subject, const struct error *refusal, int64_t now,
-                        struct error *error)
-{
-    struct audit_entry entry;
+struct refused {
+    const struct amendment_subject *subject;
+    const struct change *change;
+};
 
-    if (!audit_begin_refusal(authority, subject->action, refusal, now, &entry, error))
-        return false;
-    json_write_text(&entry.json, subject->key, subject->value);
-    audit_write_list_summary(&entry, "added", &change->added);
-    audit_write_list_summary(&entry, "removed", &change->removed);
-    return audit_end(authority, &entry, true, error);
+static void describe_refused(const void *context, struct audit_entry *entry)
+{
+    const struct refused *refused = context;
+
+    json_write_text(&entry->json, refused->subject->key, refused->subject->value);
+    audit_write_list_summary(entry, "added", &refused->change->added);
+    audit_write_list_summary(entry, "removed", &refused->change->removed);
 }
 
 bool amendment_finish(struct authority *authority, const struct amendment *amendment,
                       const struct amendment_subject *subject, bool ok, int64_t now, struct error *error)
 {
-    struct store *store = authority->store;
-
-    if (ok && !amendment->is_dry_run)
-        return store_finish(store, true, error);
-    store_rollback(store);
-    if (amendment->is_dry_run || !reason_is_refusal(error->reason))
+    if (amendment->is_dry_run) {
+        store_rollback(authority->store);
         return ok;
-
-    const struct error refusal = *error;
-    if (store_finish(store,
-                     store_begin(store, STORE_WRITE, error) &&
-                         log_refusal(authority, &amendment->change, subject, &refusal, now, error),
-                     error))
-        *error = refusal;
-    return false;
+    }
+    return store_finish(authority->store, ok, error) ||
+           refusal_log_described(authority, subject->action, describe_refused,
+                                 &(struct refused){subject, &amendment->change}, now, error);
 }
 
 void amendment_free(struct amendment *amendment)

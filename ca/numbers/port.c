@@ -2,7 +2,8 @@
 
 #include "ca/issue/order_checks.h"
 #include "ca/numbers/grantors.h"
-#include "ca/revoke/selection.h"
+#include "ca/revoke/revoke.h"
+#include "ca/revoke/visibility.h"
 #include "ca/store/crls.h"
 #include "ca/store/holders.h"
 #include "ca/store/inventory.h"
@@ -231,11 +232,10 @@ static bool note_visibility(struct authority *authority, const struct stray *str
                             struct error *error)
 {
     const struct record *record = &stray->record;
-    const struct revoked revoked = {record->id, true, stray->crl_number};
     struct certificate certificate = {0};
     enum visibility visibility = VISIBILITY_PUBLISHED;
     bool ok = certificate_parse(buffer_bytes(&record->der), &certificate, error) &&
-              revoked_visibility(authority, &revoked, record, &certificate, &visibility, error);
+              revocation_visibility(authority, stray->crl_number, record, &certificate, &visibility, error);
 
     certificate_free(&certificate);
     port->unpublished_count += visibility == VISIBILITY_WAITING;

@@ -2,21 +2,13 @@
 #pragma once
 
 #include "ca/authority/issuer.h"
+#include "ca/revoke/reason.h"
 #include "ca/store/revocations.h"
-#include "policy/x509/crl.h"
 
 struct revocation {
     enum crl_reason reason;
     int64_t time; /* from when it counts: now, unless an earlier revocation is being restored */
 };
-
-/* Reads a name of RFC 5280 section 5.3.1, in any case, with or without hyphens. */
-MUST_CHECK bool revocation_reason_parse(const char *name, enum crl_reason *reason, struct error *error);
-
-/* Fails with REASON_REQUEST_INVALID, and why, for a code that this CA never revokes with. */
-MUST_CHECK bool revocation_reason_check(int64_t code, struct error *error);
-
-bool revocation_reason_is_compromise(int64_t code);
 
 /*
  * Within a write transaction: revokes the record with that id, logs it, and marks its issuer's CRL as outdated. A

@@ -186,37 +186,6 @@ bool selection_revoke(struct authority *authority, const struct selection *selec
     return ok;
 }
 
-/* An issuer that has no CRL yet is one that signs none, unless a restore recovered it without its key. */
-static bool read_crl_of(struct authority *authority, const struct record *record, struct crl_row *crl,
-                        struct error *error)
-{
-    struct issuer_row row;
-    struct issuer issuer = {0};
-    bool ok =
-        crls_read(authority->store, record->issuer_id, crl, NULL, error) &&
-        (crl->number != 0 || record->issuer_id == 0 ||
-         (issuers_find(authority->store, record->issuer_name, record->issuer_generation, &row, error) &&
-          issuer_open_row(authority, &row, &issuer, error) && crl_read_row(authority->store, &issuer, crl, error)));
-
-    issuer_free(&issuer);
-    return ok;
-}
-
-bool revoked_visibility(struct authority *authority, const struct revoked *revoked, const struct record *record,
-                        const struct certificate *certificate, enum visibility *visibility, struct error *error)
-{
-    bool is_indirect = certificate->distribution_point_count > 0 && certificate->distribution_points[0].has_crl_issuer;
-    struct crl_row crl;
-
-    if (!read_crl_of(authority, record, &crl, error))
-        return false;
-    if (is_indirect || (crl.number == 0 && !crl.outdated))
-        *visibility = VISIBILITY_ELSEWHERE;
-    else
-        *visibility = crl.outdated && crl.number == revoked->crl_number ? VISIBILITY_WAITING : VISIBILITY_PUBLISHED;
-    return true;
-}
-
 void revoked_set_free(struct revoked_set *set)
 {
     free(set->items);

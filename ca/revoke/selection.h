@@ -34,15 +34,4 @@ struct revoked_set {
 MUST_CHECK bool selection_revoke(struct authority *authority, const struct selection *selection, int64_t now,
                                  struct revoked_set *set, struct error *error);
 
-enum visibility {
-    VISIBILITY_PUBLISHED, /* the CRL that the certificate names has it */
-    VISIBILITY_WAITING,   /* that CRL is ours, and waits for its issuer's key */
-    VISIBILITY_ELSEWHERE, /* someone else signs that CRL, and has to be told */
-};
-
-/* `certificate` is {0} if the store has none. */
-MUST_CHECK bool revoked_visibility(struct authority *authority, const struct revoked *revoked,
-                                   const struct record *record, const struct certificate *certificate,
-                                   enum visibility *visibility, struct error *error);
-
 void revoked_set_free(struct revoked_set *set);

@@ -129,6 +129,7 @@ class OwnHierarchy(CaTest):
     def test_the_root_rolls_over(self):
         self.init()
         self.issue("old", "--spc", "123A")
+        self.write("ca/root.pem", self.read("ca/root.pem").rstrip())  # as an editor may save it
         for name in "root", "main":
             self.stirca("issuer", "rollover", name, "--dir", "ca", "--no-password")
         self.issue("new", "--spc", "123A")

@@ -2,6 +2,7 @@
 
 #include <inttypes.h>
 #include <string.h>
+#include <time.h>
 
 #include "ca/audit/checkpoint.h"
 #include "ca/cli/output.h"
@@ -39,16 +40,17 @@ bool sealing_run(const struct arguments *arguments, const char *out, struct erro
     struct sealer sealer = {0};
     struct staged_file file = {0};
     struct log_head sealed;
-    int64_t now;
 
     passwords_init(&passwords, arguments);
 
     bool ok = authority_from_arguments(arguments, &authority, error) && output_check_for_ca(&authority, out, error) &&
               sealer_open(&authority, argument_value(arguments, &flag_audit_key), &passwords.source, &sealer, error) &&
-              argument_now(arguments, &now, error) && (out == NULL || file_begin(&file, out, FILE_PUBLIC, error)) &&
-              audit_checkpoint(&authority, &sealer, now, out != NULL ? &file : NULL, &sealed, error) &&
-              (out == NULL || file_commit(&file, error)) &&
-              ((out != NULL && strcmp(out, "-") == 0) || print_result(arguments, &sealed, now, out, error));
+              (out == NULL || file_begin(&file, out, FILE_PUBLIC, error));
+    int64_t now = time(NULL);
+
+    ok = ok && audit_checkpoint(&authority, &sealer, now, out != NULL ? &file : NULL, &sealed, error) &&
+         (out == NULL || file_commit(&file, error)) &&
+         ((out != NULL && strcmp(out, "-") == 0) || print_result(arguments, &sealed, now, out, error));
     file_end(&file);
     sealer_free(&sealer);
     passwords_free(&passwords);

@@ -9,11 +9,6 @@
 
 #include "ca/cli/flags/ca.h"
 
-static bool fail_to_write(const char *path, struct error *error)
-{
-    return fail(error, REASON_FILE_ERROR, "cannot write %s: %s", path, strerror(errno));
-}
-
 bool chain_files_check(struct chain_files *files, const struct authority *authority, const char *path,
                        char resolved[PATH_MAX], struct error *error)
 {
@@ -26,7 +21,7 @@ bool chain_files_check(struct chain_files *files, const struct authority *author
         return output_check_for_ca(authority, path, error);
     snprintf(spelt, sizeof spelt, "%.*s.", (int)(name - path), path);
     if (errno != ENOENT || realpath(spelt, folder) == NULL)
-        return fail_to_write(path, error);
+        return fail_file(error, "write", path);
     if (strcmp(folder, files->writable_folder) != 0 && !output_check_for_ca(authority, path, error))
         return false;
     memcpy(files->writable_folder, folder, sizeof folder);
@@ -51,7 +46,7 @@ static bool commit_unsynced(struct chain_files *files, struct staged_file *file,
     struct stat status;
 
     if (fstat(file->descriptor, &status) != 0 || rename(file->temporary, file->path) != 0)
-        return fail_to_write(file->path, error);
+        return fail_file(error, "write", file->path);
     file->temporary[0] = '\0';
     if (status.st_dev != files->device && !chain_files_sync(files, error))
         return false;
@@ -76,7 +71,7 @@ bool chain_files_write(struct chain_files *files, const char *path, struct bytes
 bool chain_files_sync(struct chain_files *files, struct error *error)
 {
     struct staged_file *file = &files->unsynced;
-    bool ok = !file->is_open || syncfs(file->descriptor) == 0 || fail_to_write(file->path, error);
+    bool ok = !file->is_open || syncfs(file->descriptor) == 0 || fail_file(error, "write", file->path);
 
     file_end(file);
     return ok;

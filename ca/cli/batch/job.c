@@ -1,6 +1,5 @@
 #include "ca/cli/batch/job.h"
 
-#include <search.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
@@ -13,35 +12,16 @@ enum {
     MOST_LOOKED_BACK = 500
 };
 
-struct claim {
-    uint64_t line;
-    char name[];
-};
-
-static int compare_claims(const void *left, const void *right)
-{
-    return strcmp(((const struct claim *)left)->name, ((const struct claim *)right)->name);
-}
-
 /* `conflict` says what the row has in common with an earlier one that claimed the name. */
 static bool claim_name(struct job_source *source, const struct job *job, const char *name, const char *conflict,
                        struct error *error)
 {
-    size_t size = strlen(name) + 1;
-    struct claim *claim = malloc(sizeof *claim + size);
+    const struct note *first = notes_find(&source->claims, name);
 
-    if (claim == NULL)
-        return fail_memory(error);
-    claim->line = job->row->line;
-    memcpy(claim->name, name, size);
-
-    struct claim **first = tsearch(claim, &source->claims, compare_claims);
-    if (first != NULL && *first == claim)
-        return true;
-    free(claim);
-    return first == NULL ? fail_memory(error)
-                         : fail(error, REASON_REQUEST_INVALID, "it %s as %s %" PRIu64 "; change or remove one of them",
-                                conflict, source->table->unit, (*first)->line);
+    if (first != NULL)
+        return fail(error, REASON_REQUEST_INVALID, "it %s as %s %" PRId64 "; change or remove one of them", conflict,
+                    source->table->unit, first->number);
+    return notes_put(&source->claims, name, (int64_t)job->row->line, NULL, error);
 }
 
 static bool check_not_input(const char *resolved, const char *input, struct error *error)
@@ -101,7 +81,7 @@ static bool make_order(const struct job_source *source, struct job *jobs, size_t
     const struct job *vetted = argument_given(&job->arguments, &flag_pinned_rcd) ? find_vetted(jobs, index) : NULL;
 
     if (vetted != NULL)
-        row_arguments_drop(&job->arguments, FLAGS(CONSTRAINT_FLAGS));
+        arguments_drop(&job->arguments, FLAGS(CONSTRAINT_FLAGS));
     if (!order_from_arguments(&job->arguments, source->issuing->fetcher, &job->parts, &job->issuance, error))
         return false;
     order->delegates = true;
@@ -225,5 +205,5 @@ void job_free(struct job *job)
 
 void job_source_free(struct job_source *source)
 {
-    tdestroy(source->claims, free);
+    notes_free(&source->claims);
 }

@@ -4,6 +4,7 @@
 #include "ca/cli/batch/chain_files.h"
 #include "ca/cli/batch/order_table.h"
 #include "ca/cli/issue/issuing.h"
+#include "tnlist/base/notes.h"
 
 enum job_result {
     JOB_ISSUED, /* or would be */
@@ -27,7 +28,7 @@ struct job_source {
     struct issuing *issuing;
     const struct order_table *table;
     struct chain_files files;
-    void *claims; /* a search tree of the order keys and output files taken so far */
+    struct notes claims; /* the order keys and output files taken so far, each with its row's line */
 };
 
 /* Makes the order of `jobs[index]`. A fault of that row becomes its refusal; only a graver one fails. */

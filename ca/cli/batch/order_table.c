@@ -117,21 +117,6 @@ bool order_table_read(const struct arguments *arguments, const char *path, struc
            (table->count > 0 || fail(error, REASON_INPUT_INVALID, "%s has no row below its header", table->name));
 }
 
-static struct strings *values_of(const struct arguments *arguments, const struct flag *flag)
-{
-    size_t index = 0;
-
-    while (arguments->command->flags[index] != NULL && arguments->command->flags[index] != flag)
-        index++;
-    return &arguments->values[index];
-}
-
-void row_arguments_drop(struct arguments *arguments, const struct flag *const *flags)
-{
-    for (; *flags != NULL; flags++)
-        strings_free(values_of(arguments, *flags));
-}
-
 static bool add_joined(struct strings *values, const char *left, const char *joint, const char *right,
                        struct error *error)
 {
@@ -228,23 +213,15 @@ static const struct flag *flag_set_by(const struct order_table *table, const str
 static bool copy_defaults(const struct order_table *table, const struct order_row *row, struct arguments *arguments,
                           struct error *error)
 {
-    const struct command *command = table->arguments->command;
-    size_t count = 0;
+    bool ok = arguments_copy_flags(table->arguments, arguments, error);
 
-    while (command->flags[count] != NULL)
-        count++;
-    *arguments = (struct arguments){.command = command, .values = calloc(count + 1, sizeof *arguments->values)};
-
-    bool ok = arguments->values != NULL || fail_memory(error);
-    for (size_t i = 0; ok && i < count; i++)
-        ok = strings_add_all(&arguments->values[i], &table->arguments->values[i], error);
     for (size_t i = 0; ok && i < row->cells.count && i < table->column_count; i++) {
         const struct flag *flag = flag_set_by(table, row, i);
         bool is_scope = flag == &flag_tn || flag == &flag_tn_file || flag == &flag_spc;
-        row_arguments_drop(arguments, is_scope ? FLAGS(&flag_tn, &flag_tn_file, &flag_spc) : FLAGS(flag));
+        arguments_drop(arguments, is_scope ? FLAGS(&flag_tn, &flag_tn_file, &flag_spc) : FLAGS(flag));
     }
     if (ok)
-        row_arguments_drop(arguments, FLAGS(TABLE_FLAGS)); /* they describe this table, not the files that it names */
+        arguments_drop(arguments, FLAGS(TABLE_FLAGS)); /* they describe this table, not the files that it names */
     return ok;
 }
 
@@ -259,7 +236,7 @@ bool order_table_arguments(const struct order_table *table, const struct order_r
 
     for (size_t i = 0; ok && i < row->cells.count; i++) {
         const struct flag *flag = flag_set_by(table, row, i);
-        ok = flag == NULL || add_cell(table, row, i, values_of(arguments, flag), error) ||
+        ok = flag == NULL || add_cell(table, row, i, argument_values_to_edit(arguments, flag), error) ||
              fail_in(error, "%s", table->columns[i]->heading);
     }
     return ok && (argument_given(arguments, &flag_csr) ||

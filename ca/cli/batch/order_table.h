@@ -31,7 +31,4 @@ MUST_CHECK bool order_table_read(const struct arguments *arguments, const char *
 MUST_CHECK bool order_table_arguments(const struct order_table *table, const struct order_row *row,
                                       struct arguments *arguments, struct error *error);
 
-/* Makes the flags, which end with NULL, count as not given in such a result. */
-void row_arguments_drop(struct arguments *arguments, const struct flag *const *flags);
-
 void order_table_free(struct order_table *table);

@@ -2,7 +2,7 @@
 
 #include "ca/cli/output.h"
 #include "ca/cli/password.h"
-#include "ca/issue/draft.h"
+#include "ca/hierarchy/self_signed.h"
 #include "policy/json/write.h"
 #include "tnlist/base/pem.h"
 #include "tnlist/base/timestamp.h"
@@ -13,37 +13,6 @@ static const struct flag flag_org = {"org", "NAME", FLAG_REQUIRED, "The organisa
 static const struct flag flag_country = {"country", "CC", FLAG_REQUIRED, "Its country, as two letters"};
 static const struct flag flag_lifetime = {"lifetime", "TIME", FLAG_OPTIONAL, "Such as 90d (default: 5y)"};
 static const struct flag flag_out = {"out", "FILE", FLAG_REQUIRED, "Where to write the certificate, as PEM"};
-
-static bool self_sign(const struct private_key *key, const struct subject *subject, int64_t now, int64_t not_after,
-                      struct buffer *der, struct error *error)
-{
-    uint8_t serial[SERIAL_SIZE];
-    uint8_t key_id[KEY_IDENTIFIER_SIZE];
-    struct buffer name = {0};
-    struct buffer content = {0};
-
-    if (key->public_key.type != KEY_P256)
-        return fail(error, REASON_KEY_UNFIT, "tokens are signed with ES256, so the key must be P-256");
-    if (!serial_generate(serial, error) || !public_key_identifier(&key->public_key, key_id, error))
-        return false;
-    subject_write(subject, &name);
-
-    struct blueprint blueprint = {.subject = buffer_bytes(&name), .public_key = key->public_key.der};
-    blueprint.issuer = blueprint.subject;
-    blueprint.subject_key_id = blueprint.authority_key_id = (struct bytes){key_id, sizeof key_id};
-    blueprint.serial = (struct bytes){serial, sizeof serial};
-    blueprint.algorithm = signature_algorithm_for(&key->public_key);
-    blueprint.not_before = now - BACKDATE_SECONDS;
-    blueprint.not_after = not_after;
-    blueprint.key_usage = KEY_USAGE_DIGITAL_SIGNATURE;
-    blueprint_write(&blueprint, &content);
-
-    bool ok = buffer_check(&name, error) && buffer_check(&content, error) &&
-              key_sign_object(key, buffer_bytes(&content), der, error);
-    buffer_free(&content);
-    buffer_free(&name);
-    return ok;
-}
 
 static bool deliver(const struct arguments *arguments, struct bytes der, int64_t not_after, struct error *error)
 {
@@ -90,7 +59,9 @@ static bool run(const struct arguments *arguments, struct error *error)
     ok = ok &&
          key_load_or_create(argument_value(arguments, &flag_key), (struct key_choice){KEY_P256, 0}, &passwords.source,
                             &key, &created, error) &&
-         self_sign(&key, &subject, now, now + lifetime, &der, error) &&
+         (key.public_key.type == KEY_P256 ||
+          fail(error, REASON_KEY_UNFIT, "tokens are signed with ES256, so the key must be P-256")) &&
+         self_signed_write(&key, &subject, (struct blueprint){.not_after = now + lifetime}, now, &der, error) &&
          deliver(arguments, buffer_bytes(&der), now + lifetime, error);
     buffer_free(&der);
     key_free(&key);

@@ -1,3 +1,5 @@
+#include <time.h>
+
 #include "ca/cli/flags/ca.h"
 #include "ca/cli/issue/record_output.h"
 #include "ca/cli/output.h"
@@ -6,18 +8,12 @@
 
 static bool print_result(const struct arguments *arguments, const struct record *record, struct error *error)
 {
-    struct buffer json = {0};
-
-    if (!arguments->json) {
-        print_line("The audit certificate %s seals the log from now on.", record->serial);
-        if (record->parent_id == 0)
-            print_line("It is self-signed: give auditors the new " AUDIT_FILE ".");
-        return true;
-    }
-    json_begin_object(&json, NULL);
-    record_write_json(record, record->issued_at, &json);
-    json_end_object(&json);
-    return print_json(&json, error);
+    if (arguments->json)
+        return record_print_json(record, record->issued_at, error);
+    print_line("The audit certificate %s seals the log from now on.", record->serial);
+    if (record->parent_id == 0)
+        print_line("It is self-signed: give auditors the new " AUDIT_FILE ".");
+    return true;
 }
 
 static bool run(const struct arguments *arguments, struct error *error)
@@ -26,14 +22,12 @@ static bool run(const struct arguments *arguments, struct error *error)
     struct passwords passwords;
     struct issuer root = {0};
     struct issuance issuance = {0};
-    int64_t now;
 
     passwords_init(&passwords, arguments);
 
-    bool ok = authority_from_arguments(arguments, &authority, error) && audit_open_root(&authority, &root, error) &&
+    bool ok = authority_from_arguments(arguments, &authority, error) && audit_key_open_root(&authority, &root, error) &&
               (root.path.count == 0 || issuer_unlock_from_arguments(&passwords, &authority, &root, error)) &&
-              argument_now(arguments, &now, error) &&
-              audit_renew(&authority, &root, &passwords.source, now, &issuance, error) &&
+              audit_key_renew(&authority, &root, &passwords.source, time(NULL), &issuance, error) &&
               print_result(arguments, &issuance.record, error);
     issuance_free(&issuance);
     issuer_free(&root);

@@ -26,12 +26,11 @@ struct refreshing {
 static bool refresh_one(struct refreshing *refreshing, struct error *error)
 {
     const struct arguments *arguments = refreshing->arguments;
-    const char *name = argument_value(arguments, &flag_of_issuer);
+    const char *name = issuer_name_from_argument(arguments, &flag_of_issuer);
     const char *path = argument_value(arguments, &flag_crl_out);
     struct authority *authority = &refreshing->authority;
     struct issuer issuer = {0};
-    bool ok = output_check_for_ca(authority, path, error) &&
-              issuer_open(authority, name != NULL ? name : "main", &issuer, error) &&
+    bool ok = output_check_for_ca(authority, path, error) && issuer_open(authority, name, &issuer, error) &&
               crl_check_signer(&issuer, error) &&
               (argument_given(arguments, &flag_current) ||
                (issuer_unlock(authority, &issuer, refreshing->keyring.location, refreshing->keyring.passwords, error) &&

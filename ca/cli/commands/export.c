@@ -1,3 +1,5 @@
+#include <time.h>
+
 #include "ca/cli/flags/ca.h"
 #include "ca/cli/issue/record_output.h"
 #include "ca/cli/output.h"
@@ -21,16 +23,12 @@ static bool read_chain(struct authority *authority, const struct record *record,
     return ok && buffer_check(pem, error);
 }
 
-static bool print_with_record(const struct arguments *arguments, const struct record *record, const struct buffer *pem,
-                              struct error *error)
+static bool print_with_record(const struct record *record, const struct buffer *pem, struct error *error)
 {
     struct buffer json = {0};
-    int64_t now;
 
-    if (!argument_now(arguments, &now, error))
-        return false;
     json_begin_object(&json, NULL);
-    record_write_json(record, now, &json);
+    record_write_json(record, time(NULL), &json);
     json_write_text(&json, "chain", buffer_text(pem));
     json_end_object(&json);
     return print_json(&json, error);
@@ -51,7 +49,7 @@ static bool run(const struct arguments *arguments, struct error *error)
               record_from_operand(&authority, arguments->operands.items[0], &record, error) &&
               read_chain(&authority, &record, &pem, error) &&
               (out == NULL || file_write(out, buffer_bytes(&pem), FILE_PUBLIC, error)) &&
-              (!arguments->json || print_with_record(arguments, &record, &pem, error));
+              (!arguments->json || print_with_record(&record, &pem, error));
     buffer_free(&pem);
     record_free(&record);
     authority_close(&authority);

@@ -16,7 +16,7 @@ static bool run(const struct arguments *arguments, struct error *error)
                                   .passwords = &issuing.passwords.source};
     bool ok = issuing_begin(arguments, &issuing, error) &&
               key_choice_from_arguments(arguments, &enrolment.key_choice, error) &&
-              issuing_open_issuer(&issuing, argument_value(arguments, &flag_parent), error) &&
+              issuing_open_issuer(&issuing, issuer_name_from_argument(arguments, &flag_parent), error) &&
               order_from_arguments(arguments, issuing.fetcher, &issuing.parts, &issuing.issuance, error) &&
               enrol_issuer(&issuing.authority, &issuing.issuer, &enrolment, &issuing.issuance, issuing.mode, time(NULL),
                            &created, error) &&

@@ -1,3 +1,5 @@
+#include <time.h>
+
 #include "ca/cli/flags/fetch.h"
 #include "ca/cli/lint/repository.h"
 #include "ca/cli/output.h"
@@ -45,7 +47,6 @@ static bool run(const struct arguments *arguments, struct error *error)
 {
     size_t profile = LINT_PROFILE_STIR;
     struct fetcher *fetcher = NULL;
-    int64_t now;
 
     if (!argument_choice(arguments, &flag_profile, lint_profile_names, &profile, error))
         return false;
@@ -54,8 +55,8 @@ static bool run(const struct arguments *arguments, struct error *error)
     if (argument_given(arguments, &flag_rules))
         return lint_print_rules(arguments->json, error);
 
-    bool ok = argument_now(arguments, &now, error) && fetcher_from_arguments(arguments, &fetcher, error) &&
-              lint_all(arguments, (enum lint_profile)profile, fetcher, now, error);
+    bool ok = fetcher_from_arguments(arguments, &fetcher, error) &&
+              lint_all(arguments, (enum lint_profile)profile, fetcher, time(NULL), error);
     fetcher_free(fetcher);
     return ok;
 }

@@ -3,6 +3,7 @@
 #include "ca/cli/flags/ca.h"
 #include "ca/cli/issue/record_output.h"
 #include "ca/cli/output.h"
+#include "ca/store/revocations.h"
 #include "policy/json/write.h"
 
 static const struct flag flag_of_issuer = {"issuer", "NAME", FLAG_OPTIONAL, "Only those that this issuer signed"};
@@ -27,18 +28,15 @@ struct listing {
 
 static bool look_up_parent(struct listing *listing, int64_t id, struct error *error)
 {
-    struct record above = {0};
-    bool ok = true;
+    struct record revoked = {0};
 
     if (id == listing->parent_id)
         return true;
+
+    bool ok = revocations_find_on_path(listing->store, id, &revoked, error);
     listing->parent_id = id;
-    for (size_t depth = 0; ok && id != 0 && above.revoked_at == 0 && depth < LIMIT_PATH_LENGTH; depth++) {
-        ok = records_get(listing->store, id, &above, error);
-        id = above.parent_id;
-    }
-    listing->parent_has_fallen = above.revoked_at != 0;
-    record_free(&above);
+    listing->parent_has_fallen = revoked.id != 0;
+    record_free(&revoked);
     return ok;
 }
 

@@ -26,7 +26,6 @@ struct renewing {
 
 static bool renew(struct renewing *renewing, struct issuer *issuer, struct error *error)
 {
-    struct buffer json = {0};
     char until[TIMESTAMP_TEXT_SIZE];
 
     if (!ocsp_signer_renew(&renewing->authority, issuer, &renewing->keyring, renewing->lifetime, time(NULL), error) ||
@@ -36,15 +35,11 @@ static bool renew(struct renewing *renewing, struct issuer *issuer, struct error
         "the OCSP key of issuer \"%s\" has no password, so that the server needs none; whoever reads " KEY_FOLDER
         "/ocsp.*.key or a backup can answer for that issuer until the signer expires",
         issuer->label);
-    if (!renewing->arguments->json) {
-        print_line("Issuer \"%s\" has the new OCSP signer %s, until %s", issuer->label, renewing->signer.serial,
-                   timestamp_format(renewing->signer.not_after, until));
-        return true;
-    }
-    json_begin_object(&json, NULL);
-    record_write_json(&renewing->signer, time(NULL), &json);
-    json_end_object(&json);
-    return print_json(&json, error);
+    if (renewing->arguments->json)
+        return record_print_json(&renewing->signer, time(NULL), error);
+    print_line("Issuer \"%s\" has the new OCSP signer %s, until %s", issuer->label, renewing->signer.serial,
+               timestamp_format(renewing->signer.not_after, until));
+    return true;
 }
 
 static bool renew_named(struct renewing *renewing, const char *name, struct error *error)

@@ -10,10 +10,9 @@ const struct flag flag_customer_holder = {"holder", "ID", FLAG_OPTIONAL,
 bool directory_from_arguments(const struct arguments *arguments, struct authority *authority,
                               struct acme_directory *directory, struct error *error)
 {
-    const char *name = argument_value(arguments, &flag_issuer);
+    const char *name = issuer_name_from_argument(arguments, &flag_issuer);
     struct issuer issuer = {0};
-    bool ok = authority_from_arguments(arguments, authority, error) &&
-              issuer_open(authority, name != NULL ? name : "main", &issuer, error) &&
+    bool ok = authority_from_arguments(arguments, authority, error) && issuer_open(authority, name, &issuer, error) &&
               acme_directories_read(authority->store, issuer.row.name, directory, error);
 
     issuer_free(&issuer);

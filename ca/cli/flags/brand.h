@@ -11,6 +11,7 @@ extern const struct flag flag_digest;
 MUST_CHECK bool digest_from_arguments(const struct arguments *arguments, enum rcd_algorithm *digest,
                                       struct error *error);
 
-/* Reads the file and does brand_vet. Messages name the file. The caller frees the brand even on failure. */
+/* Reads the file, and vets the brand as brand_fetch does. Messages name the file. The caller frees the brand even on
+ * failure. */
 MUST_CHECK bool brand_load(const char *path, struct fetcher *fetcher, enum rcd_algorithm digest, struct brand *brand,
                            struct strings *warnings, struct error *error);

@@ -1,5 +1,6 @@
 #include "ca/cli/flags/ca.h"
 
+#include "ca/hierarchy/enrol.h"
 #include <ctype.h>
 #include <stdlib.h>
 #include <string.h>
@@ -23,6 +24,11 @@ bool authority_from_arguments(const struct arguments *arguments, struct authorit
 
     *authority = (struct authority){0};
     return folder_from_arguments(arguments, &folder, error) && authority_open(folder, authority, error);
+}
+
+const char *issuer_name_from_argument(const struct arguments *arguments, const struct flag *flag)
+{
+    return argument_given(arguments, flag) ? argument_value(arguments, flag) : MAIN_ISSUER;
 }
 
 bool issuer_unlock_from_arguments(const struct passwords *passwords, const struct authority *authority,

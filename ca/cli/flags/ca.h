@@ -18,6 +18,9 @@ MUST_CHECK bool folder_from_arguments(const struct arguments *arguments, const c
 MUST_CHECK bool authority_from_arguments(const struct arguments *arguments, struct authority *authority,
                                          struct error *error);
 
+/* The flag's value, or else "main". */
+const char *issuer_name_from_argument(const struct arguments *arguments, const struct flag *flag);
+
 /* Honours --issuer-key. The passwords outlive the issuer. */
 MUST_CHECK bool issuer_unlock_from_arguments(const struct passwords *passwords, const struct authority *authority,
                                              struct issuer *issuer, struct error *error);

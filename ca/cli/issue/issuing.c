@@ -2,10 +2,9 @@
 
 #include <time.h>
 
+#include "ca/cli/issue/record_output.h"
 #include "ca/cli/output.h"
 #include "ca/cli/progress.h"
-#include "ca/cli/issue/record_output.h"
-#include "ca/hierarchy/found.h"
 #include "policy/json/write.h"
 #include "tnlist/base/timestamp.h"
 
@@ -34,7 +33,7 @@ bool issuing_open_issuer(struct issuing *issuing, const char *name, struct error
 {
     struct issuance *issuance = &issuing->issuance;
 
-    if (!issuer_open(&issuing->authority, name != NULL ? name : MAIN_ISSUER, &issuing->issuer, error))
+    if (!issuer_open(&issuing->authority, name, &issuing->issuer, error))
         return false;
     if (!issuer_fetch_lists(&issuing->authority, &issuing->issuer, issuing->fetcher, &issuance->warnings, error)) {
         if (!reason_is_refusal(error->reason))
@@ -156,7 +155,7 @@ bool issue_from_request(const struct arguments *arguments, bool delegates, struc
         return fail(error, REASON_USAGE, "%s needs --csr FILE, which `stirca request` makes", arguments->command->name);
 
     bool ok = issuing_begin(arguments, &issuing, error) &&
-              issuing_open_issuer(&issuing, argument_value(arguments, &flag_issuer), error) &&
+              issuing_open_issuer(&issuing, issuer_name_from_argument(arguments, &flag_issuer), error) &&
               order_from_arguments(arguments, issuing.fetcher, &issuing.parts, &issuing.issuance, error);
     issuing.issuance.order.delegates = delegates;
     ok = ok && issuing_issue(&issuing, error) && issuing_report(&issuing, error);

@@ -24,7 +24,7 @@ struct issuing {
 /* Opens the CA, and checks that --out can be written. Call issuing_end in every case. */
 MUST_CHECK bool issuing_begin(const struct arguments *arguments, struct issuing *issuing, struct error *error);
 
-/* Opens the issuer (NULL is "main"), fetches the lists above it, and unlocks it unless this is a dry run. */
+/* Opens the issuer, fetches the lists above it, and unlocks it unless this is a dry run. */
 MUST_CHECK bool issuing_open_issuer(struct issuing *issuing, const char *name, struct error *error);
 
 /* Issues the order. A long list takes a while to store, which a terminal is shown. */

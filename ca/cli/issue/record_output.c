@@ -34,6 +34,16 @@ void record_write_json(const struct record *record, int64_t now, struct buffer *
     write_optional(json, "tnlist_url", record->list_url);
 }
 
+bool record_print_json(const struct record *record, int64_t now, struct error *error)
+{
+    struct buffer json = {0};
+
+    json_begin_object(&json, NULL);
+    record_write_json(record, now, &json);
+    json_end_object(&json);
+    return print_json(&json, error);
+}
+
 void record_print_heading(void)
 {
     print_line(LINE_FORMAT, "SERIAL", "STATUS", "KIND", "EXPIRES", "ISSUER", "HOLDER");

@@ -162,7 +162,8 @@ bool revocation_report_print(struct revocation_report *report, const struct revo
     bool ok =
         records_get(report->authority->store, revoked->id, &line.record, error) &&
         (line.record.der.size == 0 || certificate_parse(buffer_bytes(&line.record.der), &line.certificate, error)) &&
-        revoked_visibility(report->authority, revoked, &line.record, &line.certificate, &line.visibility, error) &&
+        revocation_visibility(report->authority, revoked->crl_number, &line.record, &line.certificate, &line.visibility,
+                              error) &&
         (line.visibility != VISIBILITY_ELSEWHERE || export_notice(&line, error)) &&
         (report->json ? print_as_json(&line, error) : print_as_text(&line, error));
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "ca/revoke/selection.h"
+#include "ca/revoke/visibility.h"
 
 /* Start from {0}, and fill in the first part. Free `export`. */
 struct revocation_report {
