@@ -33,17 +33,22 @@ static bool check_filled(struct bytes given, size_t limit, const char *what, str
            (given.size > 0 || fail(error, REASON_INPUT_INVALID, "the %s is empty", what));
 }
 
+static bool check_without_nul(struct bytes text, const char *what, struct error *error)
+{
+    return text.size == 0 || memchr(text.data, '\0', text.size) == NULL ||
+           fail(error, REASON_INPUT_INVALID, "the %s has a NUL byte; its size must not count one", what);
+}
+
 static bool add_party(struct strings *parties, struct bytes party, const char *what, struct error *error)
 {
-    return check_filled(party, LIMIT_URL_SIZE, what, error) &&
-           (memchr(party.data, '\0', party.size) == NULL ||
-            fail(error, REASON_INPUT_INVALID, "the %s has a NUL byte; its size must not count one", what)) &&
+    return check_filled(party, LIMIT_URL_SIZE, what, error) && check_without_nul(party, what, error) &&
            strings_add(parties, party, error);
 }
 
 static bool add_claim(stirca_call *call, const char *name, struct bytes value, bool is_json, struct error *error)
 {
-    if (!check_given(name, "claim's name", error) || !check_within(value, LIMIT_TOKEN_SIZE, "claim", error))
+    if (!check_given(name, "claim's name", error) || !check_within(value, LIMIT_TOKEN_SIZE, "claim", error) ||
+        !check_without_nul(value, "claim", error))
         return false;
     if (*name == '\0' || !text_is_utf8(bytes_of(name)))
         return fail(error, REASON_USAGE, "a claim's name is UTF-8, and not empty");

@@ -14,12 +14,14 @@
  * Threads    Any number of threads may use an object at once through functions that take it as const. So one verifier
  *            or signer serves them all, with one cache. Other functions need the object to themselves.
  * Blocking   Verifying and signing wait, within the timeouts, for whatever has to be fetched. After a fetch,
- *            background threads with all signals blocked keep the cache fresh, until the verifier or signer is freed.
+ *            background threads with all signals blocked keep the cache fresh. They end when the signer is freed, or
+ *            the verifier and all its verdicts.
  * fork       Make a verifier or signer, then fork: each worker may use it, with a cache of its own. If the parent has
  *            used it already, a worker's first call reads the trust files again and starts from an empty cache.
  * Process    There is nothing to initialize. The library never prints, prompts, exits, reads standard input, handles
  *            a signal or raises SIGPIPE.
- * Growth     Later versions add functions, options and reasons. They change and remove none.
+ * Growth     Later versions add functions, options, types of PASSporT, reasons and JSON fields. They change and
+ *            remove none.
  */
 #ifndef STIRCA_H
 #define STIRCA_H
@@ -52,7 +54,7 @@ const char *stirca_version(void);
 /* For programs: "usage", "input-invalid", "file-error", "key-error", "out-of-memory", or a refusal's reason. */
 const char *stirca_error_reason(const stirca_error *error);
 
-/* For people: one line that is safe to log. It may name an option as the command line spells it, "--tls-ca". */
+/* For people: one line that is safe to log. It may name a setting as the command line does: "--tls-ca", "--dest". */
 const char *stirca_error_message(const stirca_error *error);
 
 void stirca_error_free(stirca_error *error);
@@ -105,7 +107,8 @@ void stirca_options_free(stirca_options *options);
 
 /*
  * A call to verify or to sign. A party is a number as people write it, such as "+1 202 555 0100", or a tel, sip or
- * sips URI. One that is set here replaces the SIP request's.
+ * sips URI. One that is set here replaces the SIP request's. Anything else, such as "anonymous" or no text at all,
+ * fails with "input-invalid". There is then no verdict, and the call must count as unverified.
  */
 
 /* NULL when out of memory. */
@@ -132,7 +135,7 @@ void stirca_call_set_chain(stirca_call *call, const void *chain, size_t size);
 /* To sign a diversion: the earlier destination. By default it is the diverted PASSporT's. */
 void stirca_call_set_div(stirca_call *call, const char *party, size_t size);
 
-/* To sign: a claim that is a string, such as "attest", "origid" or "crn", or one that is any JSON value. */
+/* To sign: a claim that is text without a NUL, such as "attest", "origid" or "crn", or one that is any JSON value. */
 void stirca_call_add_claim(stirca_call *call, const char *name, const char *text, size_t size);
 void stirca_call_add_json_claim(stirca_call *call, const char *name, const char *json, size_t size);
 

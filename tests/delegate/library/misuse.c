@@ -204,6 +204,28 @@ START_TEST(a_setter_that_failed_is_never_forgotten)
     }
 }
 
+START_TEST(a_claim_whose_size_counts_its_nul_is_not_signed)
+{
+    start();
+    stirca_call_add_claim(unsigned_call, "origid", "call-1", sizeof "call-1");
+    assert_failed(stirca_sign(signer, unsigned_call, "rcd", &failure), "input-invalid", "NUL byte");
+}
+
+START_TEST(an_anonymous_caller_gets_a_verdict_only_within_a_request)
+{
+    start();
+
+    stirca_call *call = stirca_call_new();
+    stirca_call_set_text(call, TEXT("INVITE sip:1@b.example SIP/2.0\r\nFrom: anonymous\r\nTo: <tel:1>\r\n\r\n"));
+
+    stirca_verdict *verdict = stirca_verify(verifier, call, &failure);
+    assert_that(verdict != NULL && !stirca_verdict_is_valid(verdict));
+    stirca_call_set_orig(call, TEXT("anonymous"));
+    assert_failed(stirca_verify(verifier, call, &failure), "input-invalid", "the caller");
+    stirca_verdict_free(verdict);
+    stirca_call_free(call);
+}
+
 START_TEST(a_verdict_outlives_all_that_made_it)
 {
     start();
@@ -325,6 +347,7 @@ START_TEST(workers_are_forked_before_and_after_the_first_call)
 }
 
 TEST_SUITE("library", null_objects_are_harmless_and_never_valid, null_arguments_are_refused,
-           a_setter_that_failed_is_never_forgotten, a_verdict_outlives_all_that_made_it, no_truncated_token_is_valid,
-           no_truncated_list_or_certificate_is_read, a_reload_takes_all_or_nothing,
+           a_setter_that_failed_is_never_forgotten, a_claim_whose_size_counts_its_nul_is_not_signed,
+           an_anonymous_caller_gets_a_verdict_only_within_a_request, a_verdict_outlives_all_that_made_it,
+           no_truncated_token_is_valid, no_truncated_list_or_certificate_is_read, a_reload_takes_all_or_nothing,
            threads_share_a_verifier_a_signer_and_a_call, workers_are_forked_before_and_after_the_first_call)
