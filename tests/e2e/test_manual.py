@@ -45,6 +45,8 @@ class Completion(ProgramTest):
         "verify --trust my\t--str\t": "verify|--trust|my root.pem|--strict",
         "verify --trust=my\t": "verify|--trust=my root.pem",
         "verify --offline my\t": "verify|--offline|my root.pem",
+        "sign --resource https://127.0.0.1/a=my\t": "sign|--resource|https://127.0.0.1/a=my root.pem",
+        "sign --resource my\t": "sign|--resource|my",
         "list --dir sto\t": "list|--dir|store",
         "list --holder my\t": "list|--holder|my",
         "list --str\t": "list|--str",

@@ -92,7 +92,7 @@ const struct command command_manual = {
     .topic = TOPIC_PROGRAM,
     .summary = "Print the reference of all commands, or write it as manual pages",
     .description = "It prints Markdown, or with --json a line for each command and its flags. --at dates the pages.",
-    .example = "stirca manual --man ~/.local/share/man/man1",
+    .example = "mkdir -p ~/.local/share/man/man1\nstirca manual --man ~/.local/share/man/man1",
     .flags = FLAGS(&flag_man, &flag_at),
     .run = run,
 };

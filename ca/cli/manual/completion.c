@@ -10,6 +10,7 @@ enum value_kind {
     VALUE_IS_TEXT,
     VALUE_IS_FILE,
     VALUE_IS_FOLDER,
+    VALUE_ENDS_IN_FILE, /* URL=FILE */
     VALUE_KIND_COUNT
 };
 
@@ -19,6 +20,8 @@ static enum value_kind kind_of(const struct flag *flag)
         return VALUE_IS_ABSENT;
     if (strcmp(flag->value, "FOLDER") == 0)
         return VALUE_IS_FOLDER;
+    if (strstr(flag->value, "=FILE") != NULL)
+        return VALUE_ENDS_IN_FILE;
     return strstr(flag->value, "FILE") != NULL ? VALUE_IS_FILE : VALUE_IS_TEXT;
 }
 
@@ -51,7 +54,7 @@ static void write_branches(struct buffer *out, void (*write_body)(struct buffer 
 
 static void write_bash_command(struct buffer *out, const struct command *command)
 {
-    static const char *const variables[VALUE_KIND_COUNT] = {"switches", "texts", "files", "folders"};
+    static const char *const variables[VALUE_KIND_COUNT] = {"switches", "texts", "files", "folders", "pairs"};
     const struct flag *flag;
 
     for (enum value_kind kind = 0; kind < VALUE_KIND_COUNT; kind++) {
@@ -79,7 +82,7 @@ void completion_write_bash(struct buffer *out)
     buffer_append_text(out, "# bash completion for stirca, from `stirca completion bash`\n\n"
                             "_stirca() {\n"
                             "    local word=$2 flag=$3 typed=(\"${COMP_WORDS[@]:1:COMP_CWORD-1}\") name\n"
-                            "    local switches='' texts='' files='' folders='' choices='' takes_files=''\n"
+                            "    local switches='' texts='' files='' folders='' pairs='' choices='' takes_files=''\n"
                             "    local names=(\n");
     for (const struct command *const *command = commands; *command != NULL; command++)
         buffer_printf(out, "        '%s'\n", (*command)->name);
@@ -88,30 +91,34 @@ void completion_write_bash(struct buffer *out)
                             "    [[ $flag == = ]] && flag=${COMP_WORDS[COMP_CWORD - 2]}\n"
                             "    case \"${typed[0]-} ${typed[1]-}\" in\n");
     write_branches(out, write_bash_command);
-    buffer_append_text(out, "    ' ') switches='--help --version' ;;\n"
-                            "    esac\n"
-                            "    for name in \"${names[@]}\"; do\n"
-                            "        if ((${#typed[@]} == 0)); then\n"
-                            "            choices+=\" ${name% *}\"\n"
-                            "        elif [[ ${#typed[@]} == 1 && $name == \"${typed[0]} \"* ]]; then\n"
-                            "            choices+=\" ${name#* }\"\n"
-                            "        fi\n"
-                            "    done\n\n"
-                            "    COMPREPLY=()\n"
-                            "    if [[ \" $files \" == *\" $flag \"* ]]; then\n"
-                            "        compopt -o default\n"
-                            "    elif [[ \" $folders \" == *\" $flag \"* ]]; then\n"
-                            "        compopt -o dirnames\n"
-                            "    elif [[ \" $texts \" == *\" $flag \"* ]]; then\n"
-                            "        return\n"
-                            "    elif [[ $word != -* && $takes_files ]]; then\n"
-                            "        compopt -o default\n"
-                            "    else\n"
-                            "        [[ $word == -* || ! $choices ]] && choices=\"$switches $texts $files $folders\"\n"
-                            "        mapfile -t COMPREPLY < <(compgen -W \"$choices\" -- \"$word\")\n"
-                            "    fi\n"
-                            "}\n\n"
-                            "complete -F _stirca stirca\n");
+    buffer_append_text(
+        out, "    ' ') switches='--help --version' ;;\n"
+             "    esac\n"
+             "    for name in \"${names[@]}\"; do\n"
+             "        if ((${#typed[@]} == 0)); then\n"
+             "            choices+=\" ${name% *}\"\n"
+             "        elif [[ ${#typed[@]} == 1 && $name == \"${typed[0]} \"* ]]; then\n"
+             "            choices+=\" ${name#* }\"\n"
+             "        fi\n"
+             "    done\n\n"
+             "    COMPREPLY=()\n"
+             "    if [[ \" $files \" == *\" $flag \"* ]]; then\n"
+             "        compopt -o default\n"
+             "    elif [[ ${COMP_LINE:0:COMP_POINT} =~ (--[a-z-]+)[\\ =]+[^\\ =-][^\\ ]*=[^\\ ]*$ &&\n"
+             "        \" $pairs \" == *\" ${BASH_REMATCH[1]} \"* ]]; then\n"
+             "        compopt -o default\n"
+             "    elif [[ \" $folders \" == *\" $flag \"* ]]; then\n"
+             "        compopt -o dirnames\n"
+             "    elif [[ \" $texts $pairs \" == *\" $flag \"* ]]; then\n"
+             "        return\n"
+             "    elif [[ $word != -* && $takes_files ]]; then\n"
+             "        compopt -o default\n"
+             "    else\n"
+             "        [[ $word == -* || ! $choices ]] && choices=\"$switches $texts $files $folders $pairs\"\n"
+             "        mapfile -t COMPREPLY < <(compgen -W \"$choices\" -- \"$word\")\n"
+             "    fi\n"
+             "}\n\n"
+             "complete -F _stirca stirca\n");
 }
 
 /* For between apostrophes, and with a backslash before each of `special`. */
@@ -127,8 +134,10 @@ static void write_zsh_text(struct buffer *out, const char *text, const char *spe
 
 static void write_zsh_flag(struct buffer *out, const struct flag *flag)
 {
-    static const char *const actions[VALUE_KIND_COUNT] = {
-        [VALUE_IS_TEXT] = " ", [VALUE_IS_FILE] = "_files", [VALUE_IS_FOLDER] = "_files -/"};
+    static const char *const actions[VALUE_KIND_COUNT] = {[VALUE_IS_TEXT] = " ",
+                                                          [VALUE_IS_FILE] = "_files",
+                                                          [VALUE_IS_FOLDER] = "_files -/",
+                                                          [VALUE_ENDS_IN_FILE] = "{compset -P \"*=\" && _files}"};
 
     buffer_printf(out, "            '%s--%s%s[", flag->use == FLAG_REPEATS ? "*" : "", flag->name,
                   flag->value != NULL ? "=" : "");
