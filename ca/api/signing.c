@@ -83,6 +83,14 @@ static const char *field_at_fault(const struct error *error)
     return "signingRequest";
 }
 
+/* What it links to may be megabytes to digest, even from the cache. */
+static bool may_need_downloads(struct json_object *claims)
+{
+    struct json_object *rcd = json_object_object_get(claims, "rcd");
+
+    return !json_has(claims, "rcdi") && (json_has(rcd, "icn") || json_has(rcd, "jcd") || json_has(rcd, "jcl"));
+}
+
 static bool sign(struct atis *atis, const struct sign_request *call, int64_t now, struct error *error)
 {
     struct wallet *wallet = (struct wallet *)current_get(&atis->api->wallet);
@@ -118,7 +126,7 @@ bool api_serve_signing(void *context, struct http_request *request, struct error
     struct strings orig = {0};
     int64_t now = time(NULL);
     bool ok = atis_open(&atis, "signingRequest", error) && read_call(&atis, now, &orig, &call, error) &&
-              sign(&atis, &call, now, error);
+              ((may_need_downloads(call.claims) && http_defer(request)) || sign(&atis, &call, now, error));
 
     api->signings[ok ? REASON_NONE : error->reason] += !request->must_wait;
     strings_free(&orig);

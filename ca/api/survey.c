@@ -57,16 +57,8 @@ static void run_errand(void *context)
     struct errand *errand = context;
     struct survey *survey = errand->survey;
 
-    pthread_mutex_lock(&survey->lock);
-    while (survey->fetching == MOST_FETCHING)
-        pthread_cond_wait(&survey->finished, &survey->lock);
-    survey->fetching++;
-    pthread_mutex_unlock(&survey->lock);
-
     measure(survey, errand->entry, errand->now);
-
     pthread_mutex_lock(&survey->lock);
-    survey->fetching--;
     errand->entry->is_being_measured = false;
     pthread_cond_broadcast(&survey->finished);
     pthread_mutex_unlock(&survey->lock);
@@ -153,7 +145,7 @@ bool survey_rank(struct survey *survey, struct wallet *wallet, const struct wall
                  struct error *error)
 {
     if (survey->workers == NULL)
-        survey->workers = workers_new();
+        survey->workers = workers_new(MOST_FETCHING);
     if (survey->workers == NULL)
         return fail_memory(error);
     for (size_t i = 0; i < wallet->count; i++) {

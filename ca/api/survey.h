@@ -1,5 +1,4 @@
-/* Following what a wallet's credentials reach. Lists are fetched on other threads, so a stalled host holds up nothing.
- */
+/* Following what a wallet's credentials reach. Lists are fetched on other threads, so no host holds up a call. */
 #pragma once
 
 #include "ca/api/wallet.h"
@@ -15,7 +14,6 @@ struct survey {
     struct workers *workers;
     pthread_mutex_t lock;
     pthread_cond_t finished;
-    size_t fetching;
 };
 
 #define SURVEY_NONE ((struct survey){.lock = PTHREAD_MUTEX_INITIALIZER, .finished = PTHREAD_COND_INITIALIZER})

@@ -11,7 +11,6 @@
 #include "ca/cli/output.h"
 #include "ca/server/bearer.h"
 #include "ca/server/repeats.h"
-#include "ca/server/service.h"
 #include "policy/json/write.h"
 #include "tnlist/base/limits.h"
 #include "tnlist/base/timestamp.h"
@@ -258,7 +257,7 @@ bool daemon_run(struct daemon *daemon, const char *url, struct error *error)
     if (!announce(daemon, url, error))
         return false;
     for (;;) {
-        int received = sigtimedwait(&signals, NULL, &(struct timespec){.tv_sec = SERVICE_TICK_SECONDS});
+        int received = sigtimedwait(&signals, NULL, &(struct timespec){.tv_sec = 1});
         if (received == SIGTERM || received == SIGINT)
             return true;
         if (received == SIGHUP)
@@ -268,11 +267,11 @@ bool daemon_run(struct daemon *daemon, const char *url, struct error *error)
     }
 }
 
-void daemon_stop(struct daemon *daemon, struct fetcher *fetcher)
+void daemon_stop(struct daemon *daemon)
 {
     http_drain(&daemon->server);
-    if (fetcher != NULL)
-        fetcher_abandon(fetcher);
+    if (daemon->duties.abandon != NULL)
+        daemon->duties.abandon(daemon->duties.context);
     http_stop(&daemon->server);
 }
 

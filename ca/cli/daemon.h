@@ -3,7 +3,6 @@
 
 #include "ca/cli/password.h"
 #include "ca/server/http.h"
-#include "delegate/fetch/fetcher.h"
 
 extern const struct flag flag_tls_key;
 extern const struct flag flag_max_body;
@@ -24,6 +23,7 @@ struct daemon_duties {
     bool (*reload)(void *context, struct strings *warnings, struct error *error); /* all of it, or nothing */
     void (*tick)(void *context, int64_t now);                                     /* about once a second */
     void (*write_metrics)(void *context, struct buffer *out);                     /* on any thread */
+    void (*abandon)(void *context); /* cuts short what handlers still wait for, once they have had their time */
 };
 
 /* Start with daemon_init, and fill in the first group. It must not move. */
@@ -52,9 +52,6 @@ MUST_CHECK bool daemon_listen(struct daemon *daemon, struct error *error);
 /* Prints where it listens and its URL, and serves until SIGTERM or SIGINT. */
 MUST_CHECK bool daemon_run(struct daemon *daemon, const char *url, struct error *error);
 
-/*
- * Stop it in every case, before what the routes use is freed. Their fetcher, which may be NULL, is abandoned once the
- * requests under way have had their time. Free it after what uses its passwords.
- */
-void daemon_stop(struct daemon *daemon, struct fetcher *fetcher);
+/* Stop it in every case, before what the routes use is freed. Free it after what uses its passwords. */
+void daemon_stop(struct daemon *daemon);
 void daemon_free(struct daemon *daemon);

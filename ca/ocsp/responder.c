@@ -53,47 +53,49 @@ static bool learn_issuer(struct responder *responder, struct authority *authorit
     return ok;
 }
 
-/* Issuers are only ever added. */
+/* Issuers are only ever added. Anyone can ask about an unknown one, so they are listed without the lock. */
 static bool learn_new_issuers(struct responder *responder, struct authority *authority, struct error *error)
 {
     struct issuer_rows all = {0};
     bool ok = issuers_all(authority->store, &all, error);
 
+    pthread_mutex_lock(&responder->lock);
     while (ok && responder->count < all.count)
         ok = learn_issuer(responder, authority, &all.items[responder->count], error);
+    pthread_mutex_unlock(&responder->lock);
     free(all.items);
     return ok;
 }
 
-static bool search(const struct responder *responder, const struct configuration *configuration,
-                   const struct ocsp_request *request, struct known_issuer *found)
+static bool search(struct responder *responder, const struct configuration *configuration,
+                   const struct ocsp_request *request, struct known_issuer *issuer)
 {
-    for (size_t i = 0; i < request->count; i++) {
-        for (size_t j = 0; j < responder->count; j++) {
-            const struct known_issuer *issuer = &responder->issuers[j];
-            if (is_about(&request->questions[i], issuer) &&
-                configuration_policy(configuration, issuer->row.name)->ocsp) {
-                *found = *issuer;
-                return true;
-            }
+    bool found = false;
+
+    pthread_mutex_lock(&responder->lock);
+    for (size_t i = 0; !found && i < request->count; i++) {
+        for (size_t j = 0; !found && j < responder->count; j++) {
+            const struct known_issuer *known = &responder->issuers[j];
+            found =
+                is_about(&request->questions[i], known) && configuration_policy(configuration, known->row.name)->ocsp;
+            if (found)
+                *issuer = *known;
         }
     }
-    return false;
+    pthread_mutex_unlock(&responder->lock);
+    return found;
 }
 
 static bool choose_issuer(struct responder *responder, struct authority *authority, const struct ocsp_request *request,
                           struct known_issuer *issuer, bool *found, struct error *error)
 {
-    bool ok = true;
-
-    pthread_mutex_lock(&responder->lock);
     *found = search(responder, &authority->configuration, request, issuer);
-    if (!*found) {
-        ok = learn_new_issuers(responder, authority, error);
-        *found = ok && search(responder, &authority->configuration, request, issuer);
-    }
-    pthread_mutex_unlock(&responder->lock);
-    return ok;
+    if (*found)
+        return true;
+    if (!learn_new_issuers(responder, authority, error))
+        return false;
+    *found = search(responder, &authority->configuration, request, issuer);
+    return true;
 }
 
 /* A certificate is revoked with any CA above it (RFC 6960 section 2.7). */

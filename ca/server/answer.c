@@ -74,7 +74,7 @@ static bool add_refusal_headers(struct http_request *request, const struct conne
         return http_add_header(request, MHD_HTTP_HEADER_WWW_AUTHENTICATE, "Bearer realm=\"stirca\"", error);
     if (request->status == MHD_HTTP_METHOD_NOT_ALLOWED)
         return http_add_header(request, MHD_HTTP_HEADER_ALLOW, allowed[connection->exchange.route->methods], error);
-    return !connection->visit.is_excess || http_add_header(request, MHD_HTTP_HEADER_CONNECTION, "close", error);
+    return true;
 }
 
 bool http_refuse(struct http_request *request, unsigned int status, const char *why, struct error *error)

@@ -11,7 +11,7 @@
 #define LOGGED_PATH_SIZE 256
 #define LOGGED_METHOD_SIZE 16
 
-struct exchange {
+struct http_exchange {
     struct http_request request;
     struct job job;
     char logged_method[LOGGED_METHOD_SIZE];
@@ -37,7 +37,7 @@ struct connection {
     int64_t known_until;     /* and when to ask them again */
     bool body_follows;       /* the next TLS record, which is therefore held back */
     struct buffer held_head;
-    struct exchange exchange;
+    struct http_exchange exchange;
 };
 
 /* NULL for one that the gate did not let in. */
@@ -46,16 +46,18 @@ struct connection *connection_of(struct MHD_Connection *handle);
 /* libmicrohttpd's callbacks, in the order of their calls. The context of each is the server. */
 void connection_notify(void *context, struct MHD_Connection *handle, void **state,
                        enum MHD_ConnectionNotificationCode event);
-void *exchange_begin(void *context, const char *target, struct MHD_Connection *handle);
-enum MHD_Result exchange_continue(void *context, struct MHD_Connection *handle, const char *path, const char *method,
-                                  const char *version, const char *piece, size_t *piece_size, void **state);
-void exchange_end(void *context, struct MHD_Connection *handle, void **state, enum MHD_RequestTerminationCode how);
+void *http_exchange_begin(void *context, const char *target, struct MHD_Connection *handle);
+enum MHD_Result http_exchange_continue(void *context, struct MHD_Connection *handle, const char *path,
+                                       const char *method, const char *version, const char *piece, size_t *piece_size,
+                                       void **state);
+void http_exchange_end(void *context, struct MHD_Connection *handle, void **state, enum MHD_RequestTerminationCode how);
 
 /* The first refusal stands. It never repeats the request. */
-PRINTF_LIKE(3) void exchange_plan_refusal(struct exchange *exchange, unsigned int status, const char *format, ...);
+PRINTF_LIKE(3)
+void http_exchange_plan_refusal(struct http_exchange *exchange, unsigned int status, const char *format, ...);
 
 /* True once there is an answer or a refusal. Until then the connection is suspended, and must not be touched. */
-bool exchange_handle(struct connection *connection);
+bool http_exchange_handle(struct connection *connection);
 
 /* Lets go of the response, if there is one. */
 void http_withdraw(struct http_request *request);
@@ -64,4 +66,4 @@ void http_withdraw(struct http_request *request);
 void connection_linger(const struct connection *connection);
 
 /* Counts and logs the request, once. */
-void exchange_record(struct connection *connection);
+void http_exchange_record(struct connection *connection);

@@ -10,6 +10,7 @@ struct lookup {
     struct pool *pool;
     const struct copy_query *query;
     int64_t asked_at;
+    bool is_cut_off; /* from the store */
     bool has_failed;
     struct error *error;
 };
@@ -51,23 +52,26 @@ static bool is_outdated(const struct cached *value)
     return value->expires == 0;
 }
 
-static bool read_store(const struct lookup *lookup, const struct copy *previous, struct copy *next)
+static bool read_store(struct lookup *lookup, const struct copy *previous, struct copy *next)
 {
     struct authority *authority;
 
-    if (!pool_borrow_to_read(lookup->pool, &authority, lookup->error))
+    lookup->is_cut_off = !pool_borrow_to_read(lookup->pool, &authority, lookup->error);
+    if (lookup->is_cut_off)
         return false;
     next->checked_at = server_clock();
 
     bool ok = lookup->query->read(lookup->query, authority, previous, next, lookup->error) &&
               buffer_check(&next->body, lookup->error);
+    lookup->is_cut_off = !ok && store_is_lost(authority->store);
     pool_give_back(lookup->pool, authority);
     return ok;
 }
 
 static struct cached *fall_back(struct lookup *lookup, struct copy *previous)
 {
-    if (lookup->error->reason == REASON_STORE_ERROR && may_stand_in(previous))
+    if (lookup->error->reason == REASON_STORE_ERROR && (lookup->is_cut_off || !lookup->query->needs_outage) &&
+        may_stand_in(previous))
         return cached_retain(&previous->cached);
     if (lookup->error->reason == REASON_NOT_FOUND && previous != NULL)
         previous->cached.expires = 0;

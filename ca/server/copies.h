@@ -29,6 +29,7 @@ struct copy_query {
     bool (*read)(const struct copy_query *query, struct authority *authority, const struct copy *previous,
                  struct copy *next, struct error *error);
     const void *context;
+    bool needs_outage; /* to stand in: a store that still answers, but with an error, may be taking changes */
 };
 
 struct copies {

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "ca/server/connection.h"
+#include "ca/server/framing.h"
 #include "tnlist/base/encoding.h"
 #include "tnlist/base/file.h"
 #include "tnlist/base/limits.h"
@@ -17,7 +18,7 @@ enum {
     RANDOM_ID_SIZE = 16
 };
 
-void exchange_plan_refusal(struct exchange *exchange, unsigned int status, const char *format, ...)
+void http_exchange_plan_refusal(struct http_exchange *exchange, unsigned int status, const char *format, ...)
 {
     va_list arguments;
 
@@ -37,12 +38,20 @@ static void keep_text(struct bytes text, char *out, size_t size)
     out[text.size] = '\0';
 }
 
-static void plan_too_large(struct exchange *exchange, size_t limit)
+static void plan_too_large(struct http_exchange *exchange, size_t limit)
 {
     char text[SIZE_TEXT_SIZE];
 
-    exchange_plan_refusal(exchange, MHD_HTTP_CONTENT_TOO_LARGE, "the body is over the limit of %s",
-                          size_format(limit, text));
+    http_exchange_plan_refusal(exchange, MHD_HTTP_CONTENT_TOO_LARGE, "the body is over the limit of %s",
+                               size_format(limit, text));
+}
+
+/* RFC 9112 section 3.2.2: the target may be a whole URL. */
+static const char *path_of(const char *target)
+{
+    const char *host = *target != '/' ? strstr(target, "://") : NULL;
+
+    return host != NULL ? strchrnul(host + strlen("://"), '/') : target;
 }
 
 static const struct http_route *find_route(const struct http_options *options, const char *path, const char **rest)
@@ -79,13 +88,12 @@ static bool choose_id(struct http_request *request)
     return true;
 }
 
-static void judge_head(struct connection *connection, const char *path, const char *method)
+static void judge_head(struct connection *connection, const char *path, const char *method,
+                       const struct framing *framing)
 {
     const struct http_server *server = connection->server;
-    struct exchange *exchange = &connection->exchange;
+    struct http_exchange *exchange = &connection->exchange;
     struct http_request *request = &exchange->request;
-    const char *announced = http_header(request, MHD_HTTP_HEADER_CONTENT_LENGTH);
-    uint64_t length;
 
     keep_text(bytes_of(method), exchange->logged_method, sizeof exchange->logged_method);
     request->is_head = strcmp(method, MHD_HTTP_METHOD_HEAD) == 0;
@@ -93,36 +101,40 @@ static void judge_head(struct connection *connection, const char *path, const ch
         request->method = HTTP_GET;
     else if (strcmp(method, MHD_HTTP_METHOD_POST) == 0)
         request->method = HTTP_POST;
-    exchange->route = exchange->hides_nul ? NULL : find_route(server->options, path, &request->rest);
+    exchange->route = exchange->hides_nul ? NULL : find_route(server->options, path_of(path), &request->rest);
 
     if (connection->visit.is_excess)
-        exchange_plan_refusal(exchange, MHD_HTTP_TOO_MANY_REQUESTS, "the limit on connections is reached");
+        http_exchange_plan_refusal(exchange, MHD_HTTP_TOO_MANY_REQUESTS, "the limit on connections is reached");
     else if (!gate_admits_request(server->gate, &connection->visit))
-        exchange_plan_refusal(exchange, MHD_HTTP_TOO_MANY_REQUESTS, "the limit on requests a second is reached");
-    else if (announced != NULL && !bytes_to_unsigned(bytes_of(announced), server->options->most_body_bytes, &length))
+        http_exchange_plan_refusal(exchange, MHD_HTTP_TOO_MANY_REQUESTS, "the limit on requests a second is reached");
+    else if (framing->fault != NULL)
+        http_exchange_plan_refusal(exchange, MHD_HTTP_BAD_REQUEST, "%s", framing->fault);
+    else if (framing->length > server->options->most_body_bytes)
         plan_too_large(exchange, server->options->most_body_bytes);
     else if (exchange->route == NULL)
-        exchange_plan_refusal(exchange, MHD_HTTP_NOT_FOUND, NO_SUCH_PATH);
+        http_exchange_plan_refusal(exchange, MHD_HTTP_NOT_FOUND, NO_SUCH_PATH);
     else if ((exchange->route->methods & request->method) == 0)
-        exchange_plan_refusal(exchange, MHD_HTTP_METHOD_NOT_ALLOWED, "this path takes another method");
+        http_exchange_plan_refusal(exchange, MHD_HTTP_METHOD_NOT_ALLOWED, "this path takes another method");
 }
 
 /* Called again when a worker has finished. */
 static enum MHD_Result respond(struct connection *connection)
 {
-    struct exchange *exchange = &connection->exchange;
+    struct http_exchange *exchange = &connection->exchange;
     struct http_request *request = &exchange->request;
     struct error unsent;
 
     gate_begin_stage(connection->server->gate, &connection->visit, VISIT_WORKING);
-    if (!exchange_handle(connection))
+    if (!http_exchange_handle(connection))
         return MHD_YES;
 
+    bool is_last = connection->visit.is_excess || connection->server->is_draining;
     bool ok = (exchange->refusal == 0 || http_refuse(request, exchange->refusal, exchange->why, &unsent)) &&
+              (!is_last || http_add_header(request, MHD_HTTP_HEADER_CONNECTION, "close", &unsent)) &&
               MHD_queue_response(request->connection, request->status, request->response) == MHD_YES;
     http_withdraw(request);
     connection->body_follows = ok && request->sends_body;
-    exchange_record(connection);
+    http_exchange_record(connection);
     gate_begin_stage(connection->server->gate, &connection->visit, VISIT_SENDING);
     return ok ? MHD_YES : MHD_NO;
 }
@@ -130,19 +142,17 @@ static enum MHD_Result respond(struct connection *connection)
 /* An answer before the body closes the connection, so the refusal of a request with a small body waits for it. */
 static enum MHD_Result take_head(struct connection *connection, const char *path, const char *method)
 {
-    struct exchange *exchange = &connection->exchange;
-    const char *announced = http_header(&exchange->request, MHD_HTTP_HEADER_CONTENT_LENGTH);
-    uint64_t length;
+    struct http_exchange *exchange = &connection->exchange;
+    struct framing framing = framing_read(exchange->request.connection);
 
     exchange->has_head = true;
     connection->server->requests_under_way++;
     gate_begin_stage(connection->server->gate, &connection->visit, VISIT_RECEIVING);
     if (connection->server->options->request_ids && !choose_id(&exchange->request))
         return MHD_NO;
-    judge_head(connection, path, method);
+    judge_head(connection, path, method, &framing);
 
-    bool is_small = http_header(&exchange->request, MHD_HTTP_HEADER_TRANSFER_ENCODING) == NULL &&
-                    (announced == NULL || bytes_to_unsigned(bytes_of(announced), SMALL_BODY_SIZE, &length));
+    bool is_small = framing.fault == NULL && !framing.is_chunked && framing.length <= SMALL_BODY_SIZE;
     exchange->leaves_body_unread =
         exchange->refusal == MHD_HTTP_CONTENT_TOO_LARGE || (exchange->refusal != 0 && !is_small);
     return exchange->leaves_body_unread ? respond(connection) : MHD_YES;
@@ -159,7 +169,7 @@ static void drop_body(struct connection *connection)
 static enum MHD_Result take_piece(struct connection *connection, struct bytes piece)
 {
     struct http_server *server = connection->server;
-    struct exchange *exchange = &connection->exchange;
+    struct http_exchange *exchange = &connection->exchange;
 
     exchange->received += piece.size;
     if (exchange->received > server->options->most_body_bytes)
@@ -167,7 +177,8 @@ static enum MHD_Result take_piece(struct connection *connection, struct bytes pi
     if (exchange->refusal == 0 && exchange->received > SMALL_BODY_SIZE) {
         exchange->reserved += piece.size;
         if (atomic_fetch_add(&server->large_body_bytes, piece.size) + piece.size > LARGE_BODIES_SIZE)
-            exchange_plan_refusal(exchange, MHD_HTTP_TOO_MANY_REQUESTS, "too many large bodies are arriving at once");
+            http_exchange_plan_refusal(exchange, MHD_HTTP_TOO_MANY_REQUESTS,
+                                       "too many large bodies are arriving at once");
     }
     if (exchange->refusal == 0)
         buffer_append(&exchange->request.body, piece);
@@ -176,7 +187,7 @@ static enum MHD_Result take_piece(struct connection *connection, struct bytes pi
     return exchange->received <= MOST_DISCARDED_SIZE ? MHD_YES : MHD_NO;
 }
 
-void *exchange_begin(void *context, const char *target, struct MHD_Connection *handle)
+void *http_exchange_begin(void *context, const char *target, struct MHD_Connection *handle)
 {
     struct connection *connection = connection_of(handle);
     struct bytes rest = bytes_of(target);
@@ -185,7 +196,7 @@ void *exchange_begin(void *context, const char *target, struct MHD_Connection *h
     (void)context;
     if (connection == NULL)
         return NULL;
-    connection->exchange = (struct exchange){
+    connection->exchange = (struct http_exchange){
         .request = {.connection = handle, .started = server_clock()},
         .hides_nul = bytes_find(path, "%00") < path.size,
     };
@@ -194,8 +205,9 @@ void *exchange_begin(void *context, const char *target, struct MHD_Connection *h
 }
 
 /* Called once for the head, once for each piece of the body, and once more to answer. */
-enum MHD_Result exchange_continue(void *context, struct MHD_Connection *handle, const char *path, const char *method,
-                                  const char *version, const char *piece, size_t *piece_size, void **state)
+enum MHD_Result http_exchange_continue(void *context, struct MHD_Connection *handle, const char *path,
+                                       const char *method, const char *version, const char *piece, size_t *piece_size,
+                                       void **state)
 {
     struct connection *connection = *state;
     struct bytes bytes = {(const uint8_t *)piece, *piece_size};
@@ -211,7 +223,7 @@ enum MHD_Result exchange_continue(void *context, struct MHD_Connection *handle, 
     return bytes.size > 0 ? take_piece(connection, bytes) : respond(connection);
 }
 
-void exchange_end(void *context, struct MHD_Connection *handle, void **state, enum MHD_RequestTerminationCode how)
+void http_exchange_end(void *context, struct MHD_Connection *handle, void **state, enum MHD_RequestTerminationCode how)
 {
     struct http_server *server = context;
     struct connection *connection = *state;
@@ -220,7 +232,7 @@ void exchange_end(void *context, struct MHD_Connection *handle, void **state, en
     if (connection == NULL)
         return;
     *state = NULL;
-    exchange_record(connection);
+    http_exchange_record(connection);
     http_withdraw(&connection->exchange.request);
     drop_body(connection);
     if (connection->exchange.leaves_body_unread && how == MHD_REQUEST_TERMINATED_COMPLETED_OK)

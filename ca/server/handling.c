@@ -5,11 +5,11 @@
 static void take_failure(struct connection *connection, const struct error *error)
 {
     if (error->reason == REASON_NOT_FOUND) {
-        exchange_plan_refusal(&connection->exchange, MHD_HTTP_NOT_FOUND, NO_SUCH_PATH);
+        http_exchange_plan_refusal(&connection->exchange, MHD_HTTP_NOT_FOUND, NO_SUCH_PATH);
         return;
     }
     connection->server->options->log_cause(error->message);
-    exchange_plan_refusal(&connection->exchange, MHD_HTTP_SERVICE_UNAVAILABLE, "the server's log says why");
+    http_exchange_plan_refusal(&connection->exchange, MHD_HTTP_SERVICE_UNAVAILABLE, "the server's log says why");
 }
 
 static bool run_handler(const struct http_route *route, struct http_request *request, struct error *error)
@@ -17,13 +17,20 @@ static bool run_handler(const struct http_route *route, struct http_request *req
     return buffer_check(&request->body, error) && route->handle(route->context, request, error);
 }
 
+bool http_defer(struct http_request *request)
+{
+    request->must_wait |= request->is_on_loop;
+    return request->must_wait;
+}
+
 /* It works on a copy, so that an attempt that comes to nothing leaves no trace. */
 static bool attempt(struct connection *connection)
 {
-    struct exchange *exchange = &connection->exchange;
+    struct http_exchange *exchange = &connection->exchange;
     struct http_request copy = exchange->request;
     struct error error;
 
+    copy.is_on_loop = true;
     copy.body = (struct buffer){.failed = copy.body.failed};
     if (exchange->request.body.size > 0)
         buffer_append(&copy.body, buffer_bytes(&exchange->request.body));
@@ -63,33 +70,35 @@ static void work(void *context)
 }
 
 /* libmicrohttpd must not stop with a connection suspended, so each is counted before the server's state is read. */
-static bool hand_over(struct connection *connection)
+static bool hand_over(struct connection *connection, struct workers *workers)
 {
     struct http_server *server = connection->server;
-    struct exchange *exchange = &connection->exchange;
+    struct http_exchange *exchange = &connection->exchange;
 
     server->suspended++;
     if (server->is_stopping) {
         server->suspended--;
-        exchange_plan_refusal(exchange, MHD_HTTP_SERVICE_UNAVAILABLE, "the server is stopping");
+        http_exchange_plan_refusal(exchange, MHD_HTTP_SERVICE_UNAVAILABLE, "the server is stopping");
         return false;
     }
     exchange->job = (struct job){.run = work, .context = connection};
     MHD_suspend_connection(exchange->request.connection);
-    if (!workers_take(server->workers, &exchange->job)) {
-        exchange_plan_refusal(exchange, MHD_HTTP_SERVICE_UNAVAILABLE, "the server cannot start another thread");
+    if (!workers_take(workers, &exchange->job)) {
+        http_exchange_plan_refusal(exchange, MHD_HTTP_SERVICE_UNAVAILABLE, "the server cannot start another thread");
         resume(connection);
     }
     return true;
 }
 
-bool exchange_handle(struct connection *connection)
+bool http_exchange_handle(struct connection *connection)
 {
-    struct exchange *exchange = &connection->exchange;
+    struct http_exchange *exchange = &connection->exchange;
 
     if (exchange->refusal != 0 || exchange->is_handled)
         return true;
     exchange->is_handled = true;
-    return (exchange->route->pace == HTTP_QUICK && exchange->received <= SMALL_BODY_SIZE && attempt(connection)) ||
-           !hand_over(connection);
+    if (exchange->received > SMALL_BODY_SIZE)
+        return !hand_over(connection, connection->server->large_body_workers);
+    return (exchange->route->pace == HTTP_QUICK && attempt(connection)) ||
+           !hand_over(connection, connection->server->workers);
 }

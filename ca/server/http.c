@@ -14,7 +14,9 @@
 #define THREAD_STACK_SIZE (2 * MIB)
 
 enum {
+    MOST_LARGE_BODIES_HANDLED = 4,
     DRAIN_STEPS = 500,
+    LAST_ANSWER_STEPS = 20,
     PAUSE_MICROSECONDS = 10000,
 };
 
@@ -50,14 +52,14 @@ static struct MHD_Daemon *start_daemon(struct http_server *server)
     unsigned int flags = MHD_USE_EPOLL_INTERNAL_THREAD | MHD_ALLOW_SUSPEND_RESUME | MHD_USE_NO_LISTEN_SOCKET;
 
     /* clang-format off */
-    return MHD_start_daemon(options->tls != NULL ? flags | MHD_USE_TLS : flags, 0, NULL, NULL, exchange_continue, server,
+    return MHD_start_daemon(options->tls != NULL ? flags | MHD_USE_TLS : flags, 0, NULL, NULL, http_exchange_continue, server,
         MHD_OPTION_THREAD_POOL_SIZE, count_loops(),
         MHD_OPTION_CONNECTION_LIMIT, (unsigned int)options->limits.connections + 2 * GATE_MOST_EXCESS,
         MHD_OPTION_CONNECTION_MEMORY_LIMIT, HEAD_MEMORY_SIZE,
         MHD_OPTION_THREAD_STACK_SIZE, THREAD_STACK_SIZE,
         MHD_OPTION_NOTIFY_CONNECTION, connection_notify, server,
-        MHD_OPTION_URI_LOG_CALLBACK, exchange_begin, server,
-        MHD_OPTION_NOTIFY_COMPLETED, exchange_end, server,
+        MHD_OPTION_URI_LOG_CALLBACK, http_exchange_begin, server,
+        MHD_OPTION_NOTIFY_COMPLETED, http_exchange_end, server,
         options->tls != NULL ? MHD_OPTION_HTTPS_CERT_CALLBACK : MHD_OPTION_END, present_nothing,
         MHD_OPTION_HTTPS_PRIORITIES, TLS_PRIORITIES,
         MHD_OPTION_END);
@@ -90,8 +92,10 @@ bool http_start(const struct http_options *options, struct http_server *server, 
     *server = (struct http_server){.options = options};
     server->metrics = calloc(options->route_count + 1, sizeof *server->metrics);
     server->gate = gate_new(options->limits);
-    server->workers = workers_new();
-    if (server->metrics == NULL || server->gate == NULL || server->workers == NULL)
+    server->workers = workers_new(SIZE_MAX); /* the gate limits the connections, and each has one job at most */
+    server->large_body_workers = workers_new(MOST_LARGE_BODIES_HANDLED);
+    if (server->metrics == NULL || server->gate == NULL || server->workers == NULL ||
+        server->large_body_workers == NULL)
         return fail_memory(error);
     for (size_t i = 0; i <= options->route_count; i++)
         server->metrics[i].route = i < options->route_count ? options->routes[i].path : "other";
@@ -105,15 +109,21 @@ bool http_start(const struct http_options *options, struct http_server *server, 
     return server->is_accepting || fail(error, REASON_SERVER_ERROR, "the server on %s did not start", server->address);
 }
 
+static void await_answers(const struct http_server *server, int steps)
+{
+    while (steps-- > 0 && server->requests_under_way > 0)
+        usleep(PAUSE_MICROSECONDS);
+}
+
 void http_drain(struct http_server *server)
 {
     if (!server->is_accepting)
         return;
+    server->is_draining = true;
     shutdown(server->listener, SHUT_RDWR);
     pthread_join(server->acceptor, NULL);
     close(server->listener);
-    for (int step = 0; step < DRAIN_STEPS && server->requests_under_way > 0; step++)
-        usleep(PAUSE_MICROSECONDS);
+    await_answers(server, DRAIN_STEPS);
 }
 
 void http_stop(struct http_server *server)
@@ -121,8 +131,10 @@ void http_stop(struct http_server *server)
     server->is_stopping = true;
     while (server->suspended > 0)
         usleep(PAUSE_MICROSECONDS);
+    await_answers(server, LAST_ANSWER_STEPS);
     if (server->daemon != NULL)
         MHD_stop_daemon(server->daemon);
+    workers_free(server->large_body_workers);
     workers_free(server->workers);
     gate_free(server->gate);
     free(server->metrics);

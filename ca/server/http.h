@@ -30,7 +30,8 @@ struct http_request {
     const char *rest; /* of the path, after the route's */
     struct buffer body;
     int64_t started; /* by server_clock */
-    bool must_wait;  /* a quick handler has missed a cache, and is going to be run again */
+    bool is_on_loop;
+    bool must_wait; /* a quick handler has missed a cache or deferred, and is going to be run again */
 
     struct MHD_Response *response; /* these three once answered */
     unsigned int status;
@@ -86,18 +87,20 @@ struct http_server {
     bool is_accepting;
     struct gate *gate;
     struct workers *workers;
-    struct route_metrics *metrics; /* for each route, and then for all other paths */
+    struct workers *large_body_workers; /* few, since a body takes far more memory once it is parsed */
+    struct route_metrics *metrics;      /* for each route, and then for all other paths */
     atomic_size_t requests_under_way;
     atomic_size_t large_body_bytes;
     atomic_size_t suspended; /* connections that are with a worker */
     atomic_size_t lingering;
+    atomic_bool is_draining;
     atomic_bool is_stopping;
 };
 
 /* The server must not move. Stop it even after a failure. */
 MUST_CHECK bool http_start(const struct http_options *options, struct http_server *server, struct error *error);
 
-/* Stops listening, and gives the answers under way a few seconds. */
+/* Stops listening, and gives the answers under way a few seconds. Each of those closes its connection. */
 void http_drain(struct http_server *server);
 
 /* After that: waits for the handlers, and closes. Both are fine for a server that is {0}. */
@@ -111,6 +114,9 @@ bool http_client_is_local(const struct http_request *request);
 
 /* Has the client a certificate under the server's current client CAs? */
 bool http_client_is_verified(const struct http_request *request);
+
+/* For a quick handler with slow work ahead. If this is true it returns at once, and is run again on a thread. */
+bool http_defer(struct http_request *request);
 
 const char *http_header(const struct http_request *request, const char *name);
 

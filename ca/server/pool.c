@@ -3,10 +3,19 @@
 #include "ca/server/metrics.h"
 
 #define RETRY_NANOSECONDS (250 * NANOSECONDS_PER_MILLISECOND)
+#define GRACE_NANOSECONDS NANOSECONDS_PER_SECOND
 #define IDLE_NANOSECONDS (30 * NANOSECONDS_PER_SECOND)
 
 enum {
     KEPT_FOR_READERS = 4
+};
+
+struct borrower {
+    TAILQ_ENTRY(borrower) link;
+    size_t most_lent;
+    pthread_cond_t answered;
+    bool is_answered;
+    struct place *place; /* NULL for a refusal */
 };
 
 struct usage {
@@ -39,6 +48,54 @@ static void vacate(struct place *place)
     place->is_interrupted = false;
 }
 
+/* The first who could have a place, if one were idle. */
+static struct borrower *next_borrower(const struct pool *pool, size_t lent)
+{
+    struct borrower *borrower = TAILQ_FIRST(&pool->borrowers);
+
+    while (borrower != NULL && lent >= borrower->most_lent)
+        borrower = TAILQ_NEXT(borrower, link);
+    return borrower;
+}
+
+static void answer(struct pool *pool, struct borrower *borrower, struct place *place)
+{
+    TAILQ_REMOVE(&pool->borrowers, borrower, link);
+    if (place != NULL)
+        place->is_lent = true;
+    borrower->place = place;
+    borrower->is_answered = true;
+    pthread_cond_signal(&borrower->answered);
+}
+
+/* After every change. Only those who get an answer are woken, so a crowd costs no more for each than a few do. */
+static void answer_borrowers(struct pool *pool)
+{
+    while (!TAILQ_EMPTY(&pool->borrowers) && (pool->is_down || pool->is_closing))
+        answer(pool, TAILQ_FIRST(&pool->borrowers), NULL);
+    while (!TAILQ_EMPTY(&pool->borrowers)) {
+        struct usage usage = survey(pool);
+        struct borrower *borrower = usage.lent < POOL_SIZE ? next_borrower(pool, usage.lent) : NULL;
+        if (borrower != NULL && usage.idle == NULL)
+            pthread_cond_signal(&pool->wanted);
+        if (borrower == NULL || usage.idle == NULL)
+            return;
+        answer(pool, borrower, usage.idle);
+    }
+}
+
+static void interrupt_all(struct pool *pool)
+{
+    for (size_t i = 0; i < POOL_SIZE; i++) {
+        struct place *place = &pool->places[i];
+        place->is_interrupted = place->is_lent;
+        if (place->is_lent)
+            store_interrupt(place->authority.store);
+        else
+            vacate(place);
+    }
+}
+
 /* An outage has one line in the log at either end. */
 static void take_stock(struct pool *pool)
 {
@@ -54,7 +111,7 @@ static void take_stock(struct pool *pool)
         pool->log("the store answers again");
     }
     pool->is_down = is_down;
-    pthread_cond_broadcast(&pool->changed);
+    answer_borrowers(pool);
     pthread_cond_signal(&pool->wanted);
 }
 
@@ -64,15 +121,9 @@ static void hear_from_watch(void *context, const struct error *trouble)
 
     pthread_mutex_lock(&pool->lock);
     pool->is_unanswered = trouble != NULL;
-    if (trouble != NULL)
+    if (trouble != NULL) {
         pool->trouble = *trouble;
-    for (size_t i = 0; trouble != NULL && i < POOL_SIZE; i++) {
-        struct place *place = &pool->places[i];
-        place->is_interrupted = place->is_lent;
-        if (place->is_lent)
-            store_interrupt(place->authority.store);
-        else
-            vacate(place);
+        interrupt_all(pool);
     }
     pool->cannot_connect = true; /* until it has been done, nobody is to wait for it */
     take_stock(pool);
@@ -121,7 +172,7 @@ static void *keep_open(void *context)
         close_unused(pool, now);
 
         struct usage usage = survey(pool);
-        bool is_wanted = usage.open == 0 || pool->waiting > usage.open - usage.lent;
+        bool is_wanted = usage.open == 0 || next_borrower(pool, usage.lent) != NULL;
         if (!is_wanted || usage.empty == NULL || pool->is_unanswered)
             server_wait(&pool->wanted, &pool->lock, now + IDLE_NANOSECONDS);
         else if (now < next_attempt)
@@ -138,8 +189,9 @@ bool pool_start(struct pool *pool, struct authority *authority, void (*log)(cons
     *pool = (struct pool){.authority = authority,
                           .log = log,
                           .lock = PTHREAD_MUTEX_INITIALIZER,
-                          .changed = PTHREAD_COND_INITIALIZER,
+                          .given_back = PTHREAD_COND_INITIALIZER,
                           .wanted = PTHREAD_COND_INITIALIZER};
+    TAILQ_INIT(&pool->borrowers);
     for (size_t i = 0; i < POOL_SIZE; i++) {
         pool->places[i].authority = *authority;
         pool->places[i].authority.store = NULL;
@@ -152,23 +204,19 @@ bool pool_start(struct pool *pool, struct authority *authority, void (*log)(cons
 
 static bool borrow(struct pool *pool, size_t most_lent, struct authority **authority, struct error *error)
 {
-    *authority = NULL;
+    struct borrower borrower = {.most_lent = most_lent, .answered = PTHREAD_COND_INITIALIZER};
+
     pthread_mutex_lock(&pool->lock);
-    while (!pool->is_down && *authority == NULL) {
-        struct usage usage = survey(pool);
-        if (usage.idle != NULL && usage.lent < most_lent) {
-            usage.idle->is_lent = true;
-            *authority = &usage.idle->authority;
-        } else {
-            pool->waiting += usage.lent < most_lent;
-            if (usage.empty != NULL)
-                pthread_cond_signal(&pool->wanted);
-            pthread_cond_wait(&pool->changed, &pool->lock);
-            pool->waiting -= usage.lent < most_lent;
-        }
-    }
+    TAILQ_INSERT_TAIL(&pool->borrowers, &borrower, link);
+    answer_borrowers(pool);
+    while (!borrower.is_answered)
+        pthread_cond_wait(&borrower.answered, &pool->lock);
+
+    const char *refusal = pool->is_closing ? "the server is stopping" : "the store is down";
     pthread_mutex_unlock(&pool->lock);
-    return *authority != NULL || fail(error, REASON_STORE_ERROR, "the store is down");
+    pthread_cond_destroy(&borrower.answered);
+    *authority = borrower.place != NULL ? &borrower.place->authority : NULL;
+    return *authority != NULL || fail(error, REASON_STORE_ERROR, "%s", refusal);
 }
 
 bool pool_borrow(struct pool *pool, struct authority **authority, struct error *error)
@@ -192,8 +240,9 @@ void pool_give_back(struct pool *pool, struct authority *authority)
         vacate(place);
         take_stock(pool);
     }
+    answer_borrowers(pool);
+    pthread_cond_signal(&pool->given_back);
     pthread_mutex_unlock(&pool->lock);
-    pthread_cond_broadcast(&pool->changed);
 }
 
 void pool_write_metrics(struct pool *pool, struct buffer *out)
@@ -206,16 +255,28 @@ void pool_write_metrics(struct pool *pool, struct buffer *out)
     pthread_mutex_unlock(&pool->lock);
 }
 
+void pool_abandon(struct pool *pool)
+{
+    int64_t deadline = server_clock() + GRACE_NANOSECONDS;
+
+    if (!pool->has_opener)
+        return;
+    pthread_mutex_lock(&pool->lock);
+    pool->is_closing = true;
+    pthread_cond_signal(&pool->wanted);
+    answer_borrowers(pool);
+    while (survey(pool).lent > 0 && server_wait(&pool->given_back, &pool->lock, deadline))
+        continue;
+    interrupt_all(pool);
+    pthread_mutex_unlock(&pool->lock);
+}
+
 void pool_stop(struct pool *pool)
 {
     watch_stop(&pool->watch);
-    if (pool->has_opener) {
-        pthread_mutex_lock(&pool->lock);
-        pool->is_closing = true;
-        pthread_cond_signal(&pool->wanted);
-        pthread_mutex_unlock(&pool->lock);
+    pool_abandon(pool);
+    if (pool->has_opener)
         pthread_join(pool->opener, NULL);
-    }
     for (size_t i = 0; i < POOL_SIZE; i++)
         vacate(&pool->places[i]);
 }

@@ -5,6 +5,7 @@
 #pragma once
 
 #include <stdatomic.h>
+#include <sys/queue.h>
 
 #include "ca/server/watch.h"
 
@@ -27,12 +28,12 @@ struct pool {
     atomic_bool is_down;
 
     pthread_mutex_t lock; /* for all below */
-    pthread_cond_t changed;
+    pthread_cond_t given_back;
     pthread_cond_t wanted;
     bool is_closing;
     struct place places[POOL_SIZE];
-    size_t waiting;
-    bool is_unanswered; /* says the watch */
+    TAILQ_HEAD(, borrower) borrowers; /* that wait, in the order of their coming */
+    bool is_unanswered;               /* says the watch */
     bool cannot_connect;
     struct error trouble;
     int64_t outages;
@@ -43,14 +44,18 @@ MUST_CHECK bool pool_start(struct pool *pool, struct authority *authority, void 
                            struct error *error);
 
 /*
- * Both wait while too many are lent, and fail with REASON_STORE_ERROR while the store is down. After a success, give
- * it back. The second is for those who only read, and a few are kept for it, since writers wait for one another.
+ * Both wait their turn while too many are lent, and fail with REASON_STORE_ERROR while the store is down. After a
+ * success, give it back. The second is for those who only read, and a few are kept for it, since writers wait for one
+ * another.
  */
 MUST_CHECK bool pool_borrow(struct pool *pool, struct authority **authority, struct error *error);
 MUST_CHECK bool pool_borrow_to_read(struct pool *pool, struct authority **authority, struct error *error);
 void pool_give_back(struct pool *pool, struct authority *authority);
 
 void pool_write_metrics(struct pool *pool, struct buffer *out);
+
+/* Lends no more, and after a moment interrupts those who still wait for the store. Fine for a pool that is {0}. */
+void pool_abandon(struct pool *pool);
 
 /* Once all are given back. */
 void pool_stop(struct pool *pool);

@@ -2,6 +2,7 @@
 
 #include <inttypes.h>
 #include <stdio.h>
+#include <string.h>
 
 #include "ca/authority/issuer.h"
 #include "ca/authority/site.h"
@@ -41,12 +42,14 @@ static bool read_list(struct authority *authority, const char *name, int64_t *ve
            (body == NULL || lists_encode(authority->store, id, body, error));
 }
 
+/* With zeros before its generation, one CRL would have names enough to fill a server's memory. */
 static bool read_crl(struct authority *authority, const char *label, int64_t *version, struct buffer *body,
                      struct error *error)
 {
     struct issuer_row issuer;
     struct crl_row crl = {0};
-    bool ok = issuer_find(authority, label, 1, &issuer, error) &&
+    bool ok = require_published(strstr(label, ".0") == NULL, error) &&
+              issuer_find(authority, label, 1, &issuer, error) &&
               crls_read(authority->store, issuer.id, &crl, body, error) && require_published(crl.number != 0, error);
 
     *version = crl.number;

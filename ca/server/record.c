@@ -61,7 +61,7 @@ static const char *current_time(void)
 
 static void write_log_line(const struct connection *connection, int64_t nanoseconds)
 {
-    const struct exchange *exchange = &connection->exchange;
+    const struct http_exchange *exchange = &connection->exchange;
     uint64_t tenths = (uint64_t)((nanoseconds * 10 + NANOSECONDS_PER_MILLISECOND / 2) / NANOSECONDS_PER_MILLISECOND);
     struct buffer line = {0};
 
@@ -80,9 +80,9 @@ static void write_log_line(const struct connection *connection, int64_t nanoseco
     buffer_free(&line);
 }
 
-void exchange_record(struct connection *connection)
+void http_exchange_record(struct connection *connection)
 {
-    struct exchange *exchange = &connection->exchange;
+    struct http_exchange *exchange = &connection->exchange;
     const struct http_options *options = connection->server->options;
 
     if (exchange->is_recorded)

@@ -1,5 +1,9 @@
 #include "ca/server/service.h"
 
+#include <time.h>
+
+#define TICK_NANOSECONDS (200 * NANOSECONDS_PER_MILLISECOND)
+
 #define ITEM(name) extern const struct service service_##name;
 #include "services.inc"
 #undef ITEM
@@ -9,26 +13,60 @@ static const struct service *const all[] = {
 #include "services.inc" // NOLINT(readability-duplicate-include): the same list, expanded another way
 };
 
-bool services_start(const struct service_host *host, struct services *services, struct error *error)
+_Static_assert(COUNT_OF(all) <= SERVICE_MOST, "there is room for every service");
+
+static bool rest(struct services *services)
 {
-    while (services->started < COUNT_OF(all)) {
-        size_t index = services->started++;
-        if (!all[index]->start(host, &services->routes, &services->states[index], error))
-            return false;
-    }
-    return true;
+    pthread_mutex_lock(&services->lock);
+    if (!services->is_closing)
+        server_wait(&services->closing, &services->lock, server_clock() + TICK_NANOSECONDS);
+
+    bool goes_on = !services->is_closing;
+    pthread_mutex_unlock(&services->lock);
+    return goes_on;
 }
 
-void services_tick(const struct services *services, int64_t now)
+static void *keep_ticking(void *context)
 {
-    for (size_t i = 0; i < COUNT_OF(all); i++)
-        if (all[i]->tick != NULL)
-            all[i]->tick(services->states[i], now);
+    const struct running_service *running = context;
+
+    while (rest(running->all))
+        running->service->tick(running->state, time(NULL));
+    return NULL;
+}
+
+static bool start_ticker(struct running_service *running, struct error *error)
+{
+    running->has_ticker = pthread_create(&running->ticker, NULL, keep_ticking, running) == 0;
+    return running->has_ticker || fail(error, REASON_SERVER_ERROR, "cannot start a thread");
+}
+
+bool services_start(const struct service_host *host, struct services *services, struct error *error)
+{
+    bool ok = true;
+
+    *services = (struct services){.lock = PTHREAD_MUTEX_INITIALIZER, .closing = PTHREAD_COND_INITIALIZER};
+    for (; ok && services->started < COUNT_OF(all); services->started++) {
+        struct running_service *running = &services->running[services->started];
+        *running = (struct running_service){.service = all[services->started], .all = services};
+        ok = running->service->start(host, &services->routes, &running->state, error) &&
+             (running->service->tick == NULL || start_ticker(running, error));
+    }
+    return ok;
 }
 
 void services_stop(struct services *services)
 {
-    for (size_t i = 0; i < COUNT_OF(all) && i < services->started; i++)
-        all[i]->stop(services->states[i]);
-    services->started = 0;
+    if (services->started == 0)
+        return;
+    pthread_mutex_lock(&services->lock);
+    services->is_closing = true;
+    pthread_cond_broadcast(&services->closing);
+    pthread_mutex_unlock(&services->lock);
+    while (services->started > 0) {
+        const struct running_service *running = &services->running[--services->started];
+        if (running->has_ticker)
+            pthread_join(running->ticker, NULL);
+        running->service->stop(running->state);
+    }
 }

@@ -14,8 +14,9 @@ struct workers {
     pthread_cond_t queued;
     pthread_cond_t emptied;
     STAILQ_HEAD(, job) jobs;
+    size_t most_threads;
     size_t threads;
-    size_t spare; /* threads that neither run a job nor have one queued for them */
+    size_t unfinished; /* jobs */
     bool is_closing;
     bool has_left;
     pthread_t last_to_leave; /* each thread joins the one that left before it */
@@ -45,14 +46,13 @@ static void *work(void *context)
         pthread_mutex_unlock(&workers->lock);
         job->run(job->context);
         pthread_mutex_lock(&workers->lock);
-        workers->spare++;
+        workers->unfinished--;
     }
 
     bool has_predecessor = workers->has_left;
     pthread_t predecessor = workers->last_to_leave;
     workers->has_left = true;
     workers->last_to_leave = pthread_self();
-    workers->spare--;
     if (--workers->threads == 0)
         pthread_cond_signal(&workers->emptied);
     pthread_mutex_unlock(&workers->lock);
@@ -73,18 +73,19 @@ static bool hire(struct workers *workers)
               pthread_create(&thread, &attributes, work, workers) == 0;
     pthread_attr_destroy(&attributes);
     workers->threads += ok;
-    workers->spare += ok;
     return ok;
 }
 
-struct workers *workers_new(void)
+struct workers *workers_new(size_t most_threads)
 {
     struct workers *workers = malloc(sizeof *workers);
 
     if (workers == NULL)
         return NULL;
-    *workers = (struct workers){
-        .lock = PTHREAD_MUTEX_INITIALIZER, .queued = PTHREAD_COND_INITIALIZER, .emptied = PTHREAD_COND_INITIALIZER};
+    *workers = (struct workers){.lock = PTHREAD_MUTEX_INITIALIZER,
+                                .queued = PTHREAD_COND_INITIALIZER,
+                                .emptied = PTHREAD_COND_INITIALIZER,
+                                .most_threads = most_threads};
     STAILQ_INIT(&workers->jobs);
     return workers;
 }
@@ -92,9 +93,9 @@ struct workers *workers_new(void)
 bool workers_take(struct workers *workers, struct job *job)
 {
     pthread_mutex_lock(&workers->lock);
-    bool ok = workers->spare > 0 || hire(workers);
+    bool ok = workers->unfinished < workers->threads || workers->threads == workers->most_threads || hire(workers);
     if (ok) {
-        workers->spare--;
+        workers->unfinished++;
         STAILQ_INSERT_TAIL(&workers->jobs, job, link);
     }
     pthread_mutex_unlock(&workers->lock);

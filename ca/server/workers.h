@@ -1,7 +1,8 @@
-/* Threads for jobs that may block. No job waits for another: there are as many threads as jobs, until they idle. */
+/* Threads for jobs that may block: as many as there are jobs, up to a limit, and until they idle. */
 #pragma once
 
 #include <stdbool.h>
+#include <stddef.h>
 #include <sys/queue.h>
 
 #include "tnlist/base/compiler.h"
@@ -15,8 +16,8 @@ struct job {
 
 struct workers;
 
-/* NULL when out of memory. */
-struct workers *workers_new(void);
+/* Past that many at once, jobs wait their turn. NULL when out of memory. */
+struct workers *workers_new(size_t most_threads);
 
 /* False if no thread can be had, and then the job is not run. */
 MUST_CHECK bool workers_take(struct workers *workers, struct job *job);

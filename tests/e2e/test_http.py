@@ -37,6 +37,23 @@ class EitherServer:
         self.assertEqual(server.send(b"GET /health HTTP/1.1\r\nHost: x\r\nContent-Length: x\r\n\r\n").status, 400)
         self.assertEqual(server.ask("GET", "/health").status, 200)
 
+    def test_a_request_whose_end_is_in_doubt_is_refused_and_is_the_last_of_its_connection(self):
+        server = self.start()
+        for headers, text in [(b"Content-Length: 0\r\nContent-Length: 38", b"two values"),
+                              (b"Content-Length: 5\r\nTransfer-Encoding: chunked", b"both"),
+                              (b"Transfer-Encoding: gzip, chunked", b"only Transfer-Encoding"),
+                              (b"Content-Length : 38", b"space around")]:
+            with server.socket() as connection:
+                connection.sendall(b"GET /health HTTP/1.1\r\nHost: x\r\n%s\r\n\r\n" % headers +
+                                   b"0\r\n\r\nGET /health HTTP/1.1\r\nHost: x\r\n\r\n")
+                response = read_response(connection)
+                self.assertEqual((response.status, response.will_close, is_closed(connection)), (400, True, True))
+                self.assertIn(text, response.body)
+
+    def test_the_target_may_be_a_whole_url(self):
+        server = self.start()
+        self.assertEqual([server.ask("GET", "https://127.0.0.1" + path).status for path in ("/health", "")], [200, 404])
+
     def check_connection_limit(self, flag):
         server = self.start(flag, 2)
         with server.connect() as first:

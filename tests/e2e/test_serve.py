@@ -169,6 +169,7 @@ class ServeTest(ServerTest):
             server.process.send_signal(signal.SIGTERM)
             wait_until(refuses_connections)
             busy.sendall(b"x")
-            self.assertEqual(read_response(busy).status, 200)
+            answer = read_response(busy)
+            self.assertEqual((answer.status, answer.will_close), (200, True))
             self.assertEqual(server.process.wait(HUNG_SECONDS), 0)
             self.assertEqual(idle.recv(1), b"")

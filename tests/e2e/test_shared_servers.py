@@ -59,6 +59,19 @@ class OnSqlite(EitherEngine, SharingTest):
     def new_store(self):
         return None
 
+    def test_no_ocsp_response_stands_in_for_a_store_that_has_moved(self):
+        self.init_shared()
+        server = self.start_another()
+        self.assertEqual(self.status_by(server), (200, "GOOD"))
+        self.stirca("store", "migrate", "--dir", "ca", "--store", cluster.new_store())
+        self.revoke(self.bank["serial"])
+        self.assertEqual(self.status_by(server), TRY_LATER)
+
+    def test_a_crl_has_no_names_with_leading_zeros(self):
+        self.init_shared()
+        server = self.start_another()
+        self.assertEqual([server.ask("GET", f"/crls/carrier{end}.crl").status for end in ("", ".01")], [200, 404])
+
 
 class OnPostgresql(EitherEngine, SharingTest):
     def new_store(self):
@@ -83,6 +96,18 @@ class OnPostgresql(EitherEngine, SharingTest):
             clients = self.sql("SELECT count(*) FROM pg_stat_activity WHERE backend_type = 'client backend'")[0][0]
             self.assertLessEqual(clients - 2, MOST_CONNECTIONS)  # two are this test's
         self.assertEqual({each.result().status for each in waiting}, {404})
+
+    def test_upkeep_that_waits_for_the_store_holds_up_neither_the_news_nor_the_signals(self):
+        self.init_shared(self.new_store())
+        server = self.start_another()
+        with ThreadPoolExecutor(1) as pool, self.holding_lock("crls, acme_directories"):
+            waiting = pool.submit(server.ask, "GET", DIRECTORY)
+            wait_until(lambda: self.sql("SELECT count(*) FROM pg_locks WHERE NOT granted") == [(2,)])
+            self.sql("INSERT INTO audit_log SELECT max(sequence) + 1, '', '{}' FROM audit_log")
+            self.await_news(server)
+            self.assertEqual(server.reload(), "stirca: reloaded")
+            self.stop(server.process)
+            self.assertEqual((waiting.result().status, waiting.result().will_close), (503, True))
 
     @contextmanager
     def holding_lock(self, table):
@@ -161,7 +186,6 @@ class Outage(SharingTest):
         server = self.start_another()
         self.assertEqual(self.status_by(server), (200, "GOOD"))
         self.revoke(self.bank["serial"])
-        for _ in range(2):  # a round of upkeep follows each
-            server.reload()
+        self.await_news(server)
         cluster.kill()
         self.assertEqual(self.status_by(server), TRY_LATER)

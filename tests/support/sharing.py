@@ -9,7 +9,7 @@ from cryptography.hazmat.primitives import hashes, serialization
 from cryptography.x509 import ocsp
 
 from tests.support.revoking import BANK_NUMBER, RevokingTest
-from tests.support.servers import ServerTest
+from tests.support.servers import ServerTest, wait_until
 
 CRL_PATH = "/crls/carrier.crl"
 
@@ -70,6 +70,10 @@ class SharingTest(ServerTest, RevokingTest):
     def copy_to_another_machine(self, name):
         shutil.copytree(self.folder / "ca", self.folder / name)
         return name
+
+    def await_news(self, server):
+        [(last,)] = self.sql("SELECT max(sequence) FROM audit_log")
+        wait_until(lambda: server.metrics()["stirca_audit_sequence"] >= last)
 
     def question(self, name="bank", nonce=None):
         return ocsp_request(self.certificate(f"{name}.pem"), self.certificate("carrier.pem"), nonce)

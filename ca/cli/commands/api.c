@@ -125,6 +125,14 @@ static void write_metrics(void *context, struct buffer *out)
     api_write_metrics(&((struct serving *)context)->api, out);
 }
 
+static void abandon(void *context)
+{
+    struct fetcher *fetcher = ((struct serving *)context)->api.verifier.fetcher;
+
+    if (fetcher != NULL)
+        fetcher_abandon(fetcher);
+}
+
 static bool read_verifier(const struct arguments *arguments, struct verifier *verifier, struct error *error)
 {
     verifier->freshness = DEFAULT_FRESHNESS_SECONDS;
@@ -160,8 +168,8 @@ static void configure(const struct arguments *arguments, struct serving *serving
     serving->api.verifier.fetch_rcd = argument_given(arguments, &flag_fetch_rcd);
     daemon->tls_files =
         (struct tls_files){chain, key != NULL ? key : chain, argument_value(arguments, &flag_client_ca)};
-    daemon->duties =
-        (struct daemon_duties){.context = serving, .reload = reload, .tick = tick, .write_metrics = write_metrics};
+    daemon->duties = (struct daemon_duties){
+        .context = serving, .reload = reload, .tick = tick, .write_metrics = write_metrics, .abandon = abandon};
     daemon->options.address = address != NULL ? address : DEFAULT_ADDRESS;
     daemon->options.loopback_only = chain == NULL && !argument_given(arguments, &flag_no_tls);
     daemon->options.request_ids = true;
@@ -196,7 +204,7 @@ static bool run(const struct arguments *arguments, struct error *error)
     snprintf(url, sizeof url, "%s://%s", argument_given(arguments, &flag_tls_cert) ? "https" : "http",
              serving.daemon.server.address);
     ok = ok && daemon_run(&serving.daemon, url, error);
-    daemon_stop(&serving.daemon, serving.api.verifier.fetcher);
+    daemon_stop(&serving.daemon);
     survey_stop(&serving.survey);
     current_replace(&serving.api.wallet, NULL);
     current_replace(&serving.api.tokens, NULL);
@@ -215,8 +223,7 @@ const struct command command_api = {
     .description =
         "With --credentials it answers POST /stir/v1/signing, and with --trust POST /stir/v1/verification, both as "
         "ATIS-1000082 has them. POST /stirca/v1/verify takes any type of token or a SIP request and returns what "
-        "`verify --json` "
-        "does.\n"
+        "`verify --json` does.\n"
         "It signs with the narrowest credential that covers the caller, for a client with a bearer token or a "
         "certificate. It holds no CA key. SIGHUP reloads the trust, the CRLs, the credentials, the tokens and the TLS "
         "files.",

@@ -19,6 +19,7 @@ struct serving {
     char tls_chain[PATH_MAX];
     char tls_key[PATH_MAX];
     struct pool pool;
+    struct news news;
     struct service_host host;
     struct services services;
 };
@@ -46,14 +47,22 @@ static const char *choose_address(const struct arguments *arguments, struct serv
     return serving->address;
 }
 
-static void tick(void *context, int64_t now)
-{
-    services_tick(&((struct serving *)context)->services, now);
-}
-
 static void write_metrics(void *context, struct buffer *out)
 {
-    pool_write_metrics(&((struct serving *)context)->pool, out);
+    struct serving *serving = context;
+
+    pool_write_metrics(&serving->pool, out);
+    metrics_write_one(out, "stirca_audit_sequence", "gauge",
+                      "The last entry of the audit log that the server has seen.", serving->news.sequence);
+}
+
+static void abandon(void *context)
+{
+    struct serving *serving = context;
+
+    if (serving->host.fetcher != NULL)
+        fetcher_abandon(serving->host.fetcher);
+    pool_abandon(&serving->pool);
 }
 
 static bool start(const struct arguments *arguments, struct serving *serving, struct error *error)
@@ -64,7 +73,9 @@ static bool start(const struct arguments *arguments, struct serving *serving, st
     serving->host = (struct service_host){.pool = &serving->pool,
                                           .configuration = configuration,
                                           .passwords = &daemon->passwords.source,
+                                          .news = &serving->news,
                                           .log = daemon->options.log_cause};
+    daemon->duties = (struct daemon_duties){.context = serving, .write_metrics = write_metrics, .abandon = abandon};
     if (!site_parse(configuration->url, &serving->site, error) || !choose_tls_files(arguments, serving, error) ||
         !daemon_prepare(daemon, error) || !fetcher_from_arguments(arguments, &serving->host.fetcher, error) ||
         !pool_start(&serving->pool, &serving->authority, daemon->options.log, error) ||
@@ -74,7 +85,6 @@ static bool start(const struct arguments *arguments, struct serving *serving, st
     daemon->options.path_prefix = serving->site.path;
     daemon->options.routes = serving->services.routes.items;
     daemon->options.route_count = serving->services.routes.count;
-    daemon->duties = (struct daemon_duties){.context = serving, .tick = tick, .write_metrics = write_metrics};
     return daemon_listen(daemon, error);
 }
 
@@ -86,7 +96,7 @@ static bool run(const struct arguments *arguments, struct error *error)
 
     bool ok = authority_from_arguments(arguments, &serving.authority, error) && start(arguments, &serving, error) &&
               daemon_run(&serving.daemon, serving.authority.configuration.url, error);
-    daemon_stop(&serving.daemon, serving.host.fetcher);
+    daemon_stop(&serving.daemon);
     services_stop(&serving.services);
     fetcher_free(serving.host.fetcher);
     pool_stop(&serving.pool);

@@ -6,7 +6,6 @@
 #include "ca/ocsp/responder.h"
 #include "ca/server/copies.h"
 #include "ca/server/service.h"
-#include "ca/store/log.h"
 #include "tnlist/base/encoding.h"
 
 #define CONTENT_TYPE "application/ocsp-response"
@@ -17,10 +16,6 @@ struct ocsp_service {
     const struct service_host *host;
     struct responder responder;
     struct copies copies;
-
-    /* No response stands in once a later revocation is known, so upkeep follows the audit log. */
-    int64_t followed;
-    _Atomic int64_t revocations;
 };
 
 struct question {
@@ -35,19 +30,21 @@ static bool read_answer(const struct copy_query *query, struct authority *author
     const struct question *question = query->context;
 
     (void)previous;
-    next->version = question->service->revocations;
+    next->version = question->service->host->news->revocations;
     return responder_answer(&question->service->responder, authority, &question->request, time(NULL), &next->body,
                             &next->lifetime, error);
 }
 
+/* No response stands in once a later revocation is known. */
 static bool answer_and_keep(const struct question *question, const struct http_request *request, struct buffer *der,
                             struct error *error)
 {
-    struct copy_query query = {.key.bytes = question->der, .read = read_answer, .context = question};
+    struct copy_query query = {
+        .key.bytes = question->der, .read = read_answer, .context = question, .needs_outage = true};
     struct copy *copy;
     int64_t age;
     bool ok = copies_get(&question->service->copies, &query, request, &copy, &age, error) &&
-              (age == 0 || copy->version == question->service->revocations ||
+              (age == 0 || copy->version == question->service->host->news->revocations ||
                fail(error, REASON_STORE_ERROR, "the store is down"));
 
     if (ok)
@@ -107,46 +104,6 @@ static bool serve(void *context, struct http_request *request, struct error *err
     return ok;
 }
 
-/* Within a string of the entry, the quotation marks would be escaped. */
-static bool follow_entry(void *context, const struct log_head *row, struct bytes entry, struct error *error)
-{
-    struct ocsp_service *service = context;
-
-    (void)error;
-    service->followed = row->sequence;
-    service->revocations += bytes_find(entry, "\"action\":\"revoke\"") < entry.size;
-    return true;
-}
-
-/* The first round skips to the end. */
-static bool follow_log(struct ocsp_service *service, struct error *error)
-{
-    struct authority *authority;
-    struct log_head head = {0};
-
-    if (!pool_borrow_to_read(service->host->pool, &authority, error))
-        return false;
-
-    bool ok = service->followed > 0 ? log_each(authority->store, service->followed, follow_entry, service, error)
-                                    : log_read_head(authority->store, &head, error);
-    pool_give_back(service->host->pool, authority);
-    if (ok && service->followed == 0) {
-        service->followed = head.sequence;
-        service->revocations++;
-    }
-    return ok;
-}
-
-static void tick(void *state, int64_t now)
-{
-    struct ocsp_service *service = state;
-    struct error error;
-
-    (void)now;
-    if (!follow_log(service, &error))
-        service->host->log(error.message);
-}
-
 static bool start(const struct service_host *host, struct service_routes *routes, void **state, struct error *error)
 {
     struct ocsp_service *service = calloc(1, sizeof *service);
@@ -155,7 +112,6 @@ static bool start(const struct service_host *host, struct service_routes *routes
     if (service == NULL)
         return fail_memory(error);
     service->host = host;
-    tick(service, time(NULL));
     routes->items[routes->count++] = (struct http_route){HTTP_POST, ROUTE_OCSP, serve, service, HTTP_BLOCKING};
     routes->items[routes->count++] =
         (struct http_route){HTTP_GET | HTTP_POST, ROUTE_OCSP "/", serve, service, HTTP_BLOCKING};
@@ -173,4 +129,4 @@ static void stop(void *state)
     free(service);
 }
 
-const struct service service_ocsp = {.start = start, .tick = tick, .stop = stop};
+const struct service service_ocsp = {.start = start, .stop = stop};

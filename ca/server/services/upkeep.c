@@ -28,6 +28,7 @@ struct upkeep {
     struct pause *pauses; /* for each issuer, in the order of a round */
     size_t pause_count;
     int64_t next_round;
+    int64_t revocations; /* when the last round began; a new one may have outdated a CRL, and calls for the next */
 };
 
 struct round {
@@ -111,10 +112,12 @@ static void tick(void *state, int64_t now)
 {
     struct upkeep *upkeep = state;
     struct round round = {.upkeep = upkeep, .now = now};
+    int64_t revocations = upkeep->host->news->revocations;
     struct error error;
 
-    if (now < upkeep->next_round)
+    if (now < upkeep->next_round && revocations == upkeep->revocations)
         return;
+    upkeep->revocations = revocations;
 
     bool ok = pool_borrow(upkeep->host->pool, &round.authority, &error);
     if (ok) {
@@ -123,7 +126,7 @@ static void tick(void *state, int64_t now)
     }
     if (!ok)
         upkeep->host->log(error.message);
-    upkeep->next_round = now + (ok ? (int64_t)(round.visited / ISSUERS_PER_SECOND) : RETRY_SECONDS);
+    upkeep->next_round = now + (ok ? 1 + (int64_t)(round.visited / ISSUERS_PER_SECOND) : RETRY_SECONDS);
 }
 
 /* The first round comes before the first request. */
