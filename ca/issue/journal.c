@@ -71,6 +71,7 @@ bool journal_issued(struct authority *authority, const struct issuer *issuer, co
     json_write_time(&entry.json, "not_after", record->not_after);
     write_if_given(&entry.json, "x5u", record->x5u);
     write_if_given(&entry.json, "tnlist_url", record->list_url);
+    write_if_given(&entry.json, "order_key", record->order_key);
     audit_write_certificate(&entry, buffer_bytes(&record->der));
 
     bool ok = (record->list_id == 0 || audit_write_list(authority, &entry, "scope", order->scope, error)) &&
