@@ -114,7 +114,7 @@ static bool check_imported(const struct ledger *ledger, const struct logged *ent
 {
     struct chain path = {0};
     int64_t ids[LIMIT_PATH_LENGTH];
-    struct error ignored;
+    struct error unverified = {0};
     bool ok = records_path(ledger->store, record->id, &path, ids, error) || logged_blame("its path", error);
 
     if (ok) {
@@ -122,10 +122,11 @@ static bool check_imported(const struct ledger *ledger, const struct logged *ent
         const struct comparison columns[] = {
             {"kind", record->kind == (name_equal(&certificate->issuer, &certificate->subject) ? KIND_ROOT : KIND_CA)},
             {"TN list", record->list_id == 0},
-            {"issuer", path.count > 1 ? signed_data_verify(&certificate->signed_data, &path.items[1].key, &ignored)
+            {"issuer", path.count > 1 ? signed_data_verify(&certificate->signed_data, &path.items[1].key, &unverified)
                                       : ledger->last_import_sequence != entry->head.sequence - 1},
         };
-        ok = check_columns(record, columns, COUNT_OF(columns), error);
+        ok = unverified.reason == REASON_OUT_OF_MEMORY ? fail_memory(error)
+                                                       : check_columns(record, columns, COUNT_OF(columns), error);
     }
     chain_free(&path);
     return ok;

@@ -242,7 +242,8 @@ bool crl_import(struct authority *authority, const struct issuer *issuer, const 
     bool ok =
         buffer_check(&der, error) && crl_check_signer(issuer, error) &&
         (check_own_signature(issuer, buffer_bytes(&der), error) ||
-         fail(error, REASON_SIGNATURE_INVALID, "the key of issuer \"%s\" did not sign it", issuer->label)) &&
+         (error->reason != REASON_OUT_OF_MEMORY &&
+          fail(error, REASON_SIGNATURE_INVALID, "the key of issuer \"%s\" did not sign it", issuer->label))) &&
         crls_read(authority->store, issuer->row.id, &last, NULL, error) && read_row(crl, &last, now, &row, error) &&
         compose(authority, issuer, &last, &row, &content, &entry_count, error) &&
         (bytes_equal(buffer_bytes(&content), crl->signed_data.content) ||

@@ -73,6 +73,13 @@ class Crls(RevokingTest):
         self.assertEqual(self.read("root.crl"), self.read("signed.crl"))
         self.assert_fails("request-invalid", "not above", *words)
 
+    def test_no_file_is_written_that_is_not_a_crl(self):
+        self.assert_fails("usage", "both want standard output",
+                          "crl", "prepare", "--dir", "ca", "--issuer", "root", "--out", "-", status=2)
+        self.sql("DELETE FROM crls")  # as after a restore that recovers an issuer without its key
+        self.assert_fails("not-found", "no CRL yet", "crl", "--dir", "ca", "--current", "--out", "none.crl", status=2)
+        self.assertFalse((self.folder / "none.crl").exists())
+
     def test_the_offline_step_signs_no_certificate(self):
         self.write("trick", self.certificate("bank.pem").tbs_certificate_bytes)
         self.assert_fails("input-invalid", "trick", "crl", "sign", "trick", "--issuer-key", "ca/keys/root.key",

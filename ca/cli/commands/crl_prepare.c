@@ -32,7 +32,9 @@ static bool run(const struct arguments *arguments, struct error *error)
     struct issuer issuer = {0};
     struct buffer content = {0};
     struct buffer pem = {0};
-    bool ok = authority_from_arguments(arguments, &authority, error) && output_check_for_ca(&authority, path, error) &&
+    bool ok = authority_from_arguments(arguments, &authority, error) &&
+              arguments_check_out(arguments, &flag_unsigned_out, error) &&
+              output_check_for_ca(&authority, path, error) &&
               issuer_open(&authority, argument_value(arguments, &flag_of_issuer), &issuer, error) &&
               store_finish(authority.store,
                            store_begin(authority.store, STORE_READ, error) &&

@@ -38,9 +38,13 @@ bool crl_report(const struct arguments *arguments, struct authority *authority, 
 {
     struct buffer der = {0};
     struct crl_row crl;
-    bool ok = crls_read(authority->store, issuer->row.id, &crl, path != NULL ? &der : NULL, error) &&
-              buffer_check(&der, error) && (path == NULL || file_write(path, buffer_bytes(&der), FILE_PUBLIC, error)) &&
-              (bytes_is(bytes_of(path), "-") || print_crl(arguments, authority, issuer, &crl, error));
+    bool ok =
+        crls_read(authority->store, issuer->row.id, &crl, path != NULL ? &der : NULL, error) &&
+        buffer_check(&der, error) &&
+        (crl.number != 0 || fail(error, REASON_NOT_FOUND,
+                                 "issuer \"%s\" has no CRL yet; `stirca crl` signs one with its key", issuer->label)) &&
+        (path == NULL || file_write(path, buffer_bytes(&der), FILE_PUBLIC, error)) &&
+        (bytes_is(bytes_of(path), "-") || print_crl(arguments, authority, issuer, &crl, error));
 
     if (ok && crl.outdated)
         print_message("warning: that CRL lacks a revocation that was recorded after it was signed");
