@@ -56,8 +56,7 @@ static void write_checks(const struct report *report, struct buffer *out)
     }
     html(out,
          "</table>\n<p class=quiet>Audit log: %s.</p>\n<nav><a href=#findings>Findings</a><a href=#tree>Delegation "
-         "tree</a>"
-         "<a href=#numbers>Numbers</a><a href=#expiry>Expiry</a><a href=#notes>Notes</a>"
+         "tree</a><a href=#numbers>Numbers</a><a href=#expiry>Expiry</a><a href=#notes>Notes</a>"
          "<a href=#certificates>Certificates</a></nav>\n",
          phrase_log(report, outcome));
 }
@@ -151,8 +150,8 @@ void report_write_html(const struct report *report, struct buffer *out)
     write_certificates(report, out);
     html(out,
          "<footer class=quiet><p>Made by stirca %s. This page is not signed: the evidence is an export of the audit "
-         "log, "
-         "which <code>stirca audit verify</code> checks. The last entry that was checked here is number %zu, with the "
+         "log, which <code>stirca audit verify</code> checks. The last entry that was checked here is number %zu, with "
+         "the "
          "SHA-256 <code>%s</code>.</p></footer>\n</html>\n",
          STIRCA_VERSION, (size_t)report->log_head.sequence, report->log_head.sha256);
 }

@@ -75,6 +75,7 @@ static void write_certificate(struct buffer *out, const struct report_certificat
     json_write_time(out, "not_before", certificate->not_before);
     json_write_time(out, "not_after", certificate->not_after);
     write_optional(out, "scope", certificate->summary);
+    write_optional(out, "scope_summary", certificate->summary);
     json_end_object(out);
 }
 

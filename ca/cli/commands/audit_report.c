@@ -106,8 +106,7 @@ const struct command command_audit_report = {
     .description =
         "Checks the audit log, and every certificate against the lint rules, the scopes above it, other holders' "
         "numbers, its expiry and its issuer's CRL. It exits with 1 on a finding, which is an error or a warning; a "
-        "note "
-        "is none. It needs no key or password, and changes nothing.\n"
+        "note is none. It needs no key or password, and changes nothing.\n"
         "The HTML form is one page that needs no other file. The CSV and JSON forms list every certificate. With --at, "
         "certificates, revocations and TN lists are taken as they stood then.",
     .example = "stirca audit report --dir ca --out report.html",

@@ -56,6 +56,7 @@ static bool report(const struct arguments *arguments, const struct private_key *
     }
     json_begin_object(&json, NULL);
     json_write_text(&json, "request", argument_value(arguments, &flag_out));
+    json_write_text(&json, "file", argument_value(arguments, &flag_out));
     json_write_text(&json, "key", argument_value(arguments, &flag_key));
     json_write_text(&json, "key_type", type);
     json_write_boolean(&json, "key_created", created);

@@ -18,6 +18,7 @@ static bool report(const char *path, int64_t not_after, bool as_json, struct err
     }
     json_begin_object(&json, NULL);
     json_write_text(&json, "tls_certificate", path);
+    json_write_text(&json, "file", path);
     json_write_time(&json, "not_after", not_after);
     json_end_object(&json);
     return print_json(&json, error);

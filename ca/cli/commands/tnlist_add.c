@@ -13,7 +13,7 @@ const struct command command_tnlist_add = {
         "What is added must lie within every list above the certificate, and with no other holder under its issuer. "
         "No certificate is issued and no key is needed: the next request for the list sees the change.",
     .example = "stirca tnlist add bank.pem --dir ca --tn 12025550150",
-    .operands = "SERIAL",
+    .operands = "SERIAL|FILE",
     .fewest_operands = 1,
     .most_operands = 1,
     .flags = FLAGS(PORT_FLAGS),

@@ -13,7 +13,7 @@ const struct command command_tnlist_remove = {
         "Certificates below it that still hold the numbers are named, and stop the change unless --cascade is given. "
         "A key is needed only to sign the CRL, when a cascade revokes. To take every number away, use revoke.",
     .example = "stirca tnlist remove bank.pem --dir ca --tn 12025550100",
-    .operands = "SERIAL",
+    .operands = "SERIAL|FILE",
     .fewest_operands = 1,
     .most_operands = 1,
     .flags = FLAGS(PORT_FLAGS),

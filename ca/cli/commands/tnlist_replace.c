@@ -13,7 +13,7 @@ const struct command command_tnlist_replace = {
         "The difference from the present list is checked as by tnlist add and tnlist remove, and stored as one "
         "version. Codes that are to stay must be given again.",
     .example = "stirca tnlist replace bank.pem --dir ca --tn-file today.csv --dry-run",
-    .operands = "SERIAL",
+    .operands = "SERIAL|FILE",
     .fewest_operands = 1,
     .most_operands = 1,
     .flags = FLAGS(PORT_FLAGS),

@@ -18,7 +18,7 @@ static const struct flag flag_chain = {"chain", "FILE", FLAG_OPTIONAL,
 static const struct flag flag_orig = {"orig", "PARTY", FLAG_OPTIONAL,
                                       "The caller, as a number or a URI, in place of the SIP request's"};
 static const struct flag flag_dest = {"dest", "PARTY", FLAG_OPTIONAL, "Who is called, likewise"};
-static const struct flag flag_max_age = {"max-age", "DURATION", FLAG_OPTIONAL,
+static const struct flag flag_max_age = {"max-age", "TIME", FLAG_OPTIONAL,
                                          "How far iat may be from now, either way; by default 60s"};
 static const struct flag flag_legacy = {"legacy", NULL, FLAG_OPTIONAL,
                                         "Accept the forms of draft-ietf-stir-passport-04"};

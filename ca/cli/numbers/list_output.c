@@ -3,8 +3,8 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "ca/cli/output.h"
 #include "ca/cli/flags/scope.h"
+#include "ca/cli/output.h"
 #include "policy/json/write.h"
 #include "tnlist/base/file.h"
 #include "tnlist/codec.h"
@@ -92,6 +92,7 @@ static bool report(const struct arguments *arguments, const struct tn_list *list
         json_write_integer(&text, "numbers", (int64_t)tn_set_size(&list->numbers));
         json_write_integer(&text, "entries", (int64_t)tn_list_entry_count(list));
         json_write_integer(&text, "bytes", (int64_t)size);
+        json_write_integer(&text, "size", (int64_t)size);
         json_end_object(&text);
         return print_json(&text, error);
     }

@@ -50,6 +50,7 @@ static bool report(const struct arguments *arguments, const struct port *port, s
         json_write_text(&json, "serial", record->serial);
         json_write_text(&json, "tnlist_url", record->list_url);
         json_write_integer(&json, "version", port->version);
+        json_write_integer(&json, "tnlist_version", port->version);
         amendment_write_json(amendment, "cascade", &json);
         json_end_object(&json);
         return print_json(&json, error);
