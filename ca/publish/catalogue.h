@@ -2,7 +2,7 @@
 #pragma once
 
 #include "ca/authority/site.h"
-#include "ca/server/publication.h"
+#include "ca/publish/publication.h"
 
 typedef bool catalogue_visitor(void *context, const struct publication *publication, const char *name,
                                struct error *error);

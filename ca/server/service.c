@@ -2,7 +2,7 @@
 
 #include <time.h>
 
-#define TICK_NANOSECONDS (200 * NANOSECONDS_PER_MILLISECOND)
+#define TICK_NANOSECONDS (100 * NANOSECONDS_PER_MILLISECOND)
 
 #define ITEM(name) extern const struct service service_##name;
 #include "services.inc"

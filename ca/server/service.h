@@ -33,7 +33,7 @@ struct service {
     /* Appends its routes. `*state` goes to the other two, and to `stop` even after a failure. */
     bool (*start)(const struct service_host *host, struct service_routes *routes, void **state, struct error *error);
 
-    /* Five times a second, on a thread of its own, so that it may wait for the store. May be NULL. */
+    /* Ten times a second, on a thread of its own, so that it may wait for the store. May be NULL. */
     void (*tick)(void *state, int64_t now);
 
     void (*stop)(void *state);

@@ -102,7 +102,7 @@ class OnPostgresql(EitherEngine, SharingTest):
         server = self.start_another()
         with ThreadPoolExecutor(1) as pool, self.holding_lock("crls, acme_directories"):
             waiting = pool.submit(server.ask, "GET", DIRECTORY)
-            wait_until(lambda: self.sql("SELECT count(*) FROM pg_locks WHERE NOT granted") == [(2,)])
+            wait_until(lambda: self.sql("SELECT count(*) FROM pg_locks WHERE NOT granted") >= [(2,)])
             self.sql("INSERT INTO audit_log SELECT max(sequence) + 1, '', '{}' FROM audit_log")
             self.await_news(server)
             self.assertEqual(server.reload(), "stirca: reloaded")

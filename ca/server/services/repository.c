@@ -5,8 +5,8 @@
 #include <string.h>
 
 #include "ca/authority/site.h"
+#include "ca/publish/publication.h"
 #include "ca/server/copies.h"
-#include "ca/server/publication.h"
 #include "ca/server/service.h"
 #include "ca/store/log.h"
 #include "tnlist/base/text.h"

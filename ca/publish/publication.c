@@ -1,4 +1,4 @@
-#include "ca/server/publication.h"
+#include "ca/publish/publication.h"
 
 #include <inttypes.h>
 #include <stdio.h>
