@@ -15,7 +15,7 @@ static bool decode_part(const char *name, struct bytes text, struct buffer *out,
 
 static bool parse_object(const char *name, struct bytes text, struct json_object **object, struct error *error)
 {
-    if (!json_parse(text, object, error))
+    if (!json_parse_message(text, object, error))
         return fail_as(error, REASON_INPUT_INVALID, "the %s", name);
     return json_object_is_type(*object, json_type_object) ||
            fail(error, REASON_INPUT_INVALID, "the %s is not a JSON object (RFC 7519 section 7.2)", name);

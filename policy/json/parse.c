@@ -12,6 +12,7 @@
 struct parser {
     struct bytes rest;
     struct buffer strings; /* a stack: the keys of the open objects, then the string or number being read */
+    size_t containers_left;
     struct error *error;
 };
 
@@ -235,6 +236,8 @@ static bool read_container(struct parser *parser, unsigned int depth, bool is_ob
 
     if (depth > LIMIT_JSON_DEPTH)
         return fail_json(parser, "the nesting is deeper than the limit of %d", LIMIT_JSON_DEPTH);
+    if (parser->containers_left-- == 0)
+        return fail_json(parser, "there are more objects and arrays than the limit of %d", LIMIT_JSON_CONTAINERS);
     *value = is_object ? json_object_new_object() : json_object_new_array_ext(4);
     if (*value == NULL)
         return fail_memory(parser->error);
@@ -302,9 +305,9 @@ static void add_position(struct bytes read, struct error *error)
     error_wrap(error, REASON_NONE, "not valid JSON at line %zu, column %zu", line, column);
 }
 
-bool json_parse(struct bytes text, struct json_object **value, struct error *error)
+static bool parse(struct bytes text, size_t most_containers, struct json_object **value, struct error *error)
 {
-    struct parser parser = {.rest = text, .error = error};
+    struct parser parser = {.rest = text, .containers_left = most_containers, .error = error};
 
     *value = NULL;
     bool ok = read_value(&parser, 0, value);
@@ -321,6 +324,16 @@ bool json_parse(struct bytes text, struct json_object **value, struct error *err
         *value = NULL;
     }
     return ok;
+}
+
+bool json_parse(struct bytes text, struct json_object **value, struct error *error)
+{
+    return parse(text, SIZE_MAX, value, error);
+}
+
+bool json_parse_message(struct bytes text, struct json_object **value, struct error *error)
+{
+    return parse(text, LIMIT_JSON_CONTAINERS, value, error);
 }
 
 bool json_load(const char *path, struct json_object **value, struct error *error)

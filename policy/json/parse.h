@@ -15,5 +15,9 @@
  */
 MUST_CHECK bool json_parse(struct bytes text, struct json_object **value, struct error *error);
 
-/* The same from a file, in any Unicode encoding, within the limit for small files. */
+/* The same for what anyone may send. "{}," takes 250 times its size in memory, so objects and arrays are counted. */
+#define LIMIT_JSON_CONTAINERS 4096
+MUST_CHECK bool json_parse_message(struct bytes text, struct json_object **value, struct error *error);
+
+/* As json_parse, from a file, in any Unicode encoding, within the limit for small files. */
 MUST_CHECK bool json_load(const char *path, struct json_object **value, struct error *error);

@@ -80,7 +80,7 @@ bool jcard_parse(struct bytes body, struct json_object **jcard, struct error *er
 {
     if (bytes_start_with(body, BYTE_ORDER_MARK))
         body = bytes_skip(body, sizeof BYTE_ORDER_MARK - 1);
-    return json_parse(body, jcard, error) && jcard_check(*jcard, error);
+    return json_parse_message(body, jcard, error) && jcard_check(*jcard, error);
 }
 
 static bool vet_uri(struct json_object *property, struct json_object *value, struct error *error)

@@ -87,6 +87,26 @@ START_TEST(nesting_stops_at_the_limit)
 }
 END_TEST
 
+START_TEST(a_message_has_a_limit_on_objects_and_arrays)
+{
+    struct buffer text = {0};
+    struct json_object *value;
+
+    json_begin_array(&text, NULL);
+    for (size_t i = 1; i < LIMIT_JSON_CONTAINERS; i++)
+        json_write_strings(&text, NULL, &(struct strings){0});
+    json_end_array(&text);
+    assert_ok(json_parse_message(buffer_bytes(&text), &value, &error));
+    json_object_put(value);
+    buffer_truncate(&text, text.size - 1);
+    buffer_append_text(&text, ",{}]");
+    assert_fails(json_parse_message(buffer_bytes(&text), &value, &error), REASON_INPUT_INVALID, "objects and arrays");
+    assert_ok(json_parse(buffer_bytes(&text), &value, &error));
+    json_object_put(value);
+    buffer_free(&text);
+}
+END_TEST
+
 START_TEST(whatever_parses_is_written_so_that_it_parses_to_the_same)
 {
     const char *sample = double_quoted("{'a':[1,-20,3.5e1,true,null],'b\\n':{'c':'\\u00e9\xc3\xa9\\''}}");
@@ -168,5 +188,6 @@ END_TEST
 
 TEST_SUITE("JSON", canonical_form_sorts_by_code_point_and_has_no_space, canonical_form_has_the_fewest_escapes,
            what_two_readers_could_take_differently_is_refused, nesting_stops_at_the_limit,
-           whatever_parses_is_written_so_that_it_parses_to_the_same, the_writer_adds_commas_and_replaces_invalid_bytes,
-           values_are_not_coerced, a_pointer_is_the_one_name_of_its_value)
+           a_message_has_a_limit_on_objects_and_arrays, whatever_parses_is_written_so_that_it_parses_to_the_same,
+           the_writer_adds_commas_and_replaces_invalid_bytes, values_are_not_coerced,
+           a_pointer_is_the_one_name_of_its_value)
