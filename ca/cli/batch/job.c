@@ -1,5 +1,6 @@
 #include "ca/cli/batch/job.h"
 
+#include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>

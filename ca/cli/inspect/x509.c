@@ -145,7 +145,7 @@ bool describe_request(struct sheet *sheet, struct bytes der, struct error *error
 
 static void show_entry(struct sheet *sheet, const struct crl *crl, const struct crl_entry *entry)
 {
-    const char *reason = crl_reason_name(entry->reason) != NULL ? crl_reason_name(entry->reason) : "unknown";
+    const char *reason = crl_reason_name(entry->reason);
     char serial[SERIAL_TEXT_SIZE];
     char time[TIMESTAMP_TEXT_SIZE];
     struct buffer issuer = {0};

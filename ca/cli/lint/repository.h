@@ -1,7 +1,7 @@
 /* Linting a URL: the server's answer, and then what it holds. */
 #pragma once
 
-#include "ca/cli/lint/report.h"
+#include "ca/cli/lint/lint_output.h"
 #include "delegate/fetch/fetcher.h"
 
 /* A URL that may not or cannot be fetched is a finding, not a failure. */

@@ -1,4 +1,4 @@
-#include "ca/cli/lint/report.h"
+#include "ca/cli/lint/lint_output.h"
 
 #include "ca/cli/output.h"
 #include "policy/json/write.h"
