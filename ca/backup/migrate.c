@@ -94,16 +94,6 @@ bool migrate_commit_folder(struct staged_folder *folder, struct migration *migra
     return ok;
 }
 
-/* A digest stands for the whole log up to its entry. */
-static bool has_entry(struct store *store, const struct log_head *entry, bool *has, struct error *error)
-{
-    struct log_head own;
-    bool ok = log_read_digest(store, entry->sequence, &own, error);
-
-    *has = ok && own.sequence != 0 && strcmp(own.sha256, entry->sha256) == 0;
-    return ok;
-}
-
 static bool note_if_migration(void *is_migration, const struct log_head *row, struct bytes entry, struct error *error)
 {
     (void)row;
@@ -123,7 +113,7 @@ static bool check_is_unused_copy(const struct move *move, const struct migration
     return log_read_head(move->target, &head, error) &&
            log_each(move->target, head.sequence - 1, note_if_migration, &is_migration, error) &&
            log_read_digest(move->target, head.sequence - 1, &before, error) &&
-           has_entry(move->source, &before, &is_ours, error) &&
+           log_has_entry(move->source, &before, &is_ours, error) &&
            ((is_migration && is_ours) || fail_taken(migration, error));
 }
 
@@ -155,7 +145,7 @@ static bool check_retired_to(const struct move *move, const struct migration *mi
 {
     bool is_there = false;
 
-    return (!move->is_target_taken || has_entry(move->target, &migration->log, &is_there, error)) &&
+    return (!move->is_target_taken || log_has_entry(move->target, &migration->log, &is_there, error)) &&
            (is_there || fail(error, REASON_STORE_ERROR,
                              "this CA has moved already, but not to %s; give the database that it moved to",
                              migration->database.url));
@@ -163,15 +153,22 @@ static bool check_retired_to(const struct move *move, const struct migration *mi
 
 static bool open_target(struct move *move, const char *folder, const struct database *typed, struct error *error)
 {
-    struct database database = {.password.secret = true};
-
-    memcpy(database.url, typed->url, sizeof database.url);
-    buffer_append(&database.password, buffer_bytes(&typed->password));
-
-    bool ok = buffer_check(&database.password, error) && location_read_password(folder, &database, error) &&
+    struct database database;
+    bool ok = database_copy(typed, &database, error) && location_read_password(folder, &database, error) &&
               move_open_target(move, &database, error);
+
     database_free(&database);
     return ok;
+}
+
+/* To find this out after the old store is retired would leave the CA out of use. */
+static bool check_folder_writable(const char *folder, const struct database *database, struct error *error)
+{
+    char path[PATH_MAX];
+
+    return path_join(folder, CONFIGURATION_FILE, path, error) && file_check_writable(path, error) &&
+           (database->password.size == 0 ||
+            (path_join(folder, DATABASE_PASSWORD_FILE, path, error) && file_check_writable(path, error)));
 }
 
 /* The settings change last. Were they first, a process that still had the old store open could write to it. */
@@ -179,9 +176,8 @@ static bool move_from_folder(struct authority *authority, struct migration *migr
 {
     struct move move = {0};
     const char *folder = authority->folder;
-    char settings[PATH_MAX];
     bool named_one;
-    bool ok = path_join(folder, CONFIGURATION_FILE, settings, error) && file_check_writable(settings, error) &&
+    bool ok = check_folder_writable(folder, &migration->database, error) &&
               open_target(&move, folder, &migration->database, error) &&
               open_source(&move, folder, &migration->log, error) && add_warnings(&move, folder, migration, error) &&
               (migration->log.sequence != 0 ? check_retired_to(&move, migration, error)

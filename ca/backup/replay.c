@@ -43,6 +43,7 @@ static bool describe_record(const struct logged *entry, const struct certificate
         record->kind++;
     copy_text(record->holder, sizeof record->holder, entry, "holder");
     copy_text(record->x5u, sizeof record->x5u, entry, "x5u");
+    copy_text(record->order_key, sizeof record->order_key, entry, "order_key");
     copy_text(record->list_url, sizeof record->list_url, entry, "tnlist_url");
     if (!logged_boolean(entry, "vouch_unneeded"))
         copy_text(record->vouch, sizeof record->vouch, entry, "vouch");
@@ -293,6 +294,7 @@ static const struct {
     {"checkpoint", NULL},
     {"refuse", NULL},
     {"restore", NULL},
+    {"migrate", NULL},
 };
 
 static bool warn_of_loss(struct replay *replay, const struct logged *entry, struct error *error)

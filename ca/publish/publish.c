@@ -31,23 +31,33 @@ struct item {
     struct file_stamp stamp;
 };
 
-/* Whatever is in the folder is going to be served. */
+/* Both as realpath gives them. */
+static bool is_within(const char *inner, const char *outer)
+{
+    size_t size = strlen(outer);
+
+    return strncmp(inner, outer, size) == 0 && (size == 1 || inner[size] == '/' || inner[size] == '\0');
+}
+
+/* Whatever is in the folder is going to be served. The keys' folder may be a link to elsewhere. */
 static bool check_apart(const struct authority *authority, const char *folder, struct error *error)
 {
-    char resolved[PATH_MAX];
+    static const char *const private_folders[] = {".", KEY_FOLDER};
     char outer[PATH_MAX];
     char inner[PATH_MAX];
+    char path[PATH_MAX];
 
-    if (realpath(folder, resolved) == NULL)
+    if (realpath(folder, outer) == NULL)
         return true;
-    if (!path_join(resolved, "", outer, error))
-        return false;
-    if (realpath(authority->folder, resolved) == NULL)
-        return fail(error, REASON_FILE_ERROR, "cannot find %s", authority->folder);
-    return path_join(resolved, "", inner, error) &&
-           (!bytes_start_with(bytes_of(inner), outer) ||
-            fail(error, REASON_USAGE, "%s holds the CA's own folder, whose keys must never be served; choose another",
-                 folder));
+    for (size_t i = 0; i < COUNT_OF(private_folders); i++) {
+        if (!path_join(authority->folder, private_folders[i], path, error))
+            return false;
+        if (realpath(path, inner) != NULL && is_within(inner, outer))
+            return fail(error, REASON_USAGE,
+                        "%s holds the CA's own files, and its keys must never be served; choose another folder",
+                        folder);
+    }
+    return true;
 }
 
 /* Several CAs may share a web root. Each is known by its first issuer's key, which no restore or new URL changes. */
@@ -66,24 +76,13 @@ static bool locate_manifest(struct publishing *publishing, struct error *error)
     return ok;
 }
 
-static bool compare_head(void *context, const struct log_head *row, struct bytes entry, struct error *error)
-{
-    struct publishing *publishing = context;
-
-    (void)entry;
-    (void)error;
-    publishing->versions_hold |= strcmp(row->sha256, publishing->manifest.head.sha256) == 0;
-    return true;
-}
-
 /* A CA that was restored from a backup has another history, in which a list's version may stand for other numbers. */
 static bool check_history(struct publishing *publishing, struct error *error)
 {
     struct store *store = publishing->authority->store;
     struct log_head *head = &publishing->manifest.head;
 
-    return (head->sequence == 0 || log_each(store, head->sequence - 1, compare_head, publishing, error)) &&
-           log_read_head(store, head, error);
+    return log_has_entry(store, head, &publishing->versions_hold, error) && log_read_head(store, head, error);
 }
 
 static bool stamps_equal(const struct file_stamp *one, const struct file_stamp *other)

@@ -70,6 +70,17 @@ static bool has_numeric_ports(struct bytes hosts)
     return true;
 }
 
+/* libpq's other parameters that are as good as a password. */
+static bool is_secret(struct bytes name)
+{
+    static const char *const names[] = {"sslpassword", "oauth_client_secret", "scram_client_key", "scram_server_key"};
+
+    for (size_t i = 0; i < COUNT_OF(names); i++)
+        if (bytes_is_any_case(name, names[i]))
+            return true;
+    return false;
+}
+
 static bool take_parameters(struct bytes query, struct buffer *url, struct database *database, struct error *error)
 {
     struct buffer name = {0};
@@ -83,10 +94,11 @@ static bool take_parameters(struct bytes query, struct buffer *url, struct datab
         append_decoded(&name, bytes_split(&value, '='));
         if (bytes_is_any_case(buffer_bytes(&name), "password")) {
             take_password(database, value);
-        } else if (bytes_is_any_case(buffer_bytes(&name), "sslpassword")) {
+        } else if (is_secret(buffer_bytes(&name))) {
             ok = fail(error, REASON_INPUT_INVALID,
-                      "the store's URL is kept in the settings, so it cannot have an sslpassword; put that in a "
-                      "connection service file, and name it with ?service=");
+                      "the store's URL is kept in the settings, so it cannot have %s; put that in a "
+                      "connection service file, and name it with ?service=",
+                      buffer_text(&name));
         } else if (parameter.size > 0) {
             buffer_append_byte(url, separator);
             buffer_append(url, parameter);
@@ -107,6 +119,14 @@ static bool check_parts(struct bytes place, struct bytes after_user, const struc
                     "%%2F and @ as %%40 (RFC 3986 section 2.1)");
     return strcspn(buffer_text(&database->password), "\r\n") == database->password.size ||
            fail(error, REASON_INPUT_INVALID, "the password in the store's URL has a line end or a NUL");
+}
+
+/* No role is named so, and what follows the mark would be kept and shown. */
+static bool check_user(const struct buffer *url, struct error *error)
+{
+    return (strchr(buffer_text(url), ';') == NULL && strcasestr(buffer_text(url), "%3a") == NULL) ||
+           fail(error, REASON_INPUT_INVALID,
+                "the user's name in the store's URL seems to have a password in it; put a plain : between them");
 }
 
 static bool check_whole(const struct buffer *url, struct error *error)
@@ -132,16 +152,25 @@ bool database_parse(const char *text, struct database *database, struct error *e
     buffer_printf(&url, "%.*s://", (int)scheme_size, "postgresql");
     rest = take_user(bytes_skip(rest, scheme_size + strlen("://")), &url, database);
 
+    bool ok = check_user(&url, error);
     size_t user_end = url.size;
     struct bytes place = bytes_split(&rest, '?');
     buffer_append(&url, place);
 
-    bool ok = take_parameters(rest, &url, database, error) && buffer_check(&url, error) &&
-              buffer_check(&database->password, error) &&
-              check_parts(place, bytes_skip(buffer_bytes(&url), user_end), database, error) && check_whole(&url, error);
+    ok = ok && take_parameters(rest, &url, database, error) && buffer_check(&url, error) &&
+         buffer_check(&database->password, error) &&
+         check_parts(place, bytes_skip(buffer_bytes(&url), user_end), database, error) && check_whole(&url, error);
     snprintf(database->url, sizeof database->url, "%s", ok ? buffer_text(&url) : "");
     buffer_free(&url);
     return ok;
+}
+
+bool database_copy(const struct database *database, struct database *copy, struct error *error)
+{
+    *copy = (struct database){.password.secret = true};
+    memcpy(copy->url, database->url, sizeof copy->url);
+    buffer_append(&copy->password, buffer_bytes(&database->password));
+    return buffer_check(&copy->password, error);
 }
 
 void database_free(struct database *database)

@@ -17,4 +17,7 @@ struct database {
  */
 MUST_CHECK bool database_parse(const char *text, struct database *database, struct error *error);
 
+/* Free the copy even on failure. */
+MUST_CHECK bool database_copy(const struct database *database, struct database *copy, struct error *error);
+
 void database_free(struct database *database);

@@ -1,8 +1,12 @@
 /* What a database must provide to hold the store. The SQL above it is common to SQLite and PostgreSQL. */
 #pragma once
 
-#include "ca/store/store.h"
+#include "ca/store/log.h"
 #include "tnlist/base/bytes.h"
+
+enum {
+    LOCK_SECONDS = 120 /* that a writer waits for the others to finish */
+};
 
 enum value_type {
     VALUE_END,
@@ -43,10 +47,10 @@ struct engine {
     bool (*commit)(struct store *store, struct error *error);
     void (*rollback)(struct store *store);
     void (*close)(struct store *store);
+    void (*interrupt)(struct store *store);
 
     /* NULL unless there is a connection that can break. */
     bool (*is_lost)(const struct store *store);
-    void (*interrupt)(struct store *store);
 };
 
 enum dialect {
@@ -58,6 +62,11 @@ enum dialect {
 struct store {
     const struct engine *engine;
     enum dialect dialect;
+    bool has_schema; /* once that has been found or made; every writer then checks its version anew */
+
+    /* Unless it is NULL, the engine uses no later connection before this has passed, within a transaction. */
+    bool (*recognize)(struct store *store, struct error *error);
+    struct log_head landmark; /* by which it does so: the log's last entry at the first connection */
 };
 
 /* With either, `*store` is to be closed even on failure. */

@@ -120,6 +120,11 @@ bool lists_find(struct store *store, const char *name, int64_t *id, int64_t *ver
     return rows_end(&rows);
 }
 
+bool lists_published(struct store *store, struct strings *names, struct error *error)
+{
+    return store_select_texts(store, "SELECT name FROM lists WHERE name IS NOT NULL", NO_VALUES, names, error);
+}
+
 bool lists_name(struct store *store, int64_t id, char *name, size_t size, struct error *error)
 {
     struct rows rows = rows_select(store, "SELECT name FROM lists WHERE id = $1", VALUES(integer_value(id)), error);

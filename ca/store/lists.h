@@ -11,6 +11,9 @@ MUST_CHECK bool lists_add(struct store *store, const struct tn_list *list, const
 /* The list that is served under that name, and its newest version. Without one, both are 0. */
 MUST_CHECK bool lists_find(struct store *store, const char *name, int64_t *id, int64_t *version, struct error *error);
 
+/* Appends the names of all that are served. */
+MUST_CHECK bool lists_published(struct store *store, struct strings *names, struct error *error);
+
 /* The name under which it is served; empty for a list that is inline. */
 MUST_CHECK bool lists_name(struct store *store, int64_t id, char *name, size_t size, struct error *error);
 

@@ -33,6 +33,12 @@ bool log_read_digest(struct store *store, int64_t sequence, struct log_head *row
                     row);
 }
 
+bool log_has_entry(struct store *store, const struct log_head *entry, bool *has, struct error *error)
+{
+    return store_has_row(store, "SELECT 1 FROM audit_log WHERE sequence = $1 AND sha256 = $2",
+                         VALUES(integer_value(entry->sequence), text_value(entry->sha256)), has, error);
+}
+
 bool log_append(struct store *store, const struct log_head *head, const char *entry, struct error *error)
 {
     return store_execute(store, "INSERT INTO audit_log (sequence, sha256, entry) VALUES ($1, $2, $3)",

@@ -16,6 +16,9 @@ MUST_CHECK bool log_read_head(struct store *store, struct log_head *head, struct
 /* The same of the entry with that sequence; as for an empty log if there is none. */
 MUST_CHECK bool log_read_digest(struct store *store, int64_t sequence, struct log_head *row, struct error *error);
 
+/* A digest stands for the whole log up to its entry, so this tells whether two logs have that history in common. */
+MUST_CHECK bool log_has_entry(struct store *store, const struct log_head *entry, bool *has, struct error *error);
+
 MUST_CHECK bool log_append(struct store *store, const struct log_head *head, const char *entry, struct error *error);
 
 /* `row` is the sequence and digest that the store keeps beside the entry. A visitor may query the store. */

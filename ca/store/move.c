@@ -17,9 +17,24 @@ static bool lock_target(struct move *move, struct error *error)
     return store_begin(move->target, STORE_WRITE, error) && schema_exists(move->target, &move->is_target_taken, error);
 }
 
+static bool check_may_create(struct store *target, const struct database *database, struct error *error)
+{
+    bool may;
+
+    return store_has_row(target, "SELECT 1 WHERE has_schema_privilege(current_schema(), 'CREATE')", NO_VALUES, &may,
+                         error) &&
+           (may ||
+            fail(error, REASON_STORE_ERROR,
+                 "the store %s has no schema on the search_path in which this role may make tables; let the role "
+                 "own the database, or make it one with CREATE SCHEMA NAME AUTHORIZATION ROLE",
+                 database->url));
+}
+
 bool move_open_target(struct move *move, const struct database *database, struct error *error)
 {
     return postgresql_connect(database, &move->target, error) && lock_target(move, error) &&
+           (move->is_target_taken ? schema_check(move->target, error)
+                                  : check_may_create(move->target, database, error)) &&
            store_has_row(move->target, "SELECT 1 WHERE current_setting('fsync') = 'off'", NO_VALUES, &move->is_unsynced,
                          error);
 }

@@ -202,6 +202,12 @@ bool records_each(struct store *store, const struct record_filter *filter, recor
                                visit, context, error);
 }
 
+bool records_published(struct store *store, struct strings *serials, struct error *error)
+{
+    return store_select_texts(store, "SELECT serial FROM certificates WHERE imported = 0 AND x5u <> '' ORDER BY id",
+                              NO_VALUES, serials, error);
+}
+
 bool records_each_ca(struct store *store, record_visitor *visit, void *context, struct error *error)
 {
     return records_select_each(

@@ -98,6 +98,9 @@ struct record_filter {
 MUST_CHECK bool records_each(struct store *store, const struct record_filter *filter, record_visitor *visit,
                              void *context, struct error *error);
 
+/* Appends the serials of those that have an x5u, oldest first. */
+MUST_CHECK bool records_published(struct store *store, struct strings *serials, struct error *error);
+
 /* The roots and CAs that this CA issued, oldest first. */
 MUST_CHECK bool records_each_ca(struct store *store, record_visitor *visit, void *context, struct error *error);
 

@@ -111,7 +111,7 @@ bool schema_check(struct store *store, struct error *error)
 {
     int64_t version;
 
-    if (!store_select_integer(store, "SELECT version FROM schema_version", NO_VALUES, &version, error))
+    if (!store_select_integer(store, "SELECT max(version) FROM schema_version", NO_VALUES, &version, error))
         return false;
     return version == SCHEMA_VERSION ||
            fail(error, REASON_STORE_ERROR,

@@ -2,6 +2,7 @@
 #include <fcntl.h>
 #include <pthread.h>
 #include <sqlite3.h>
+#include <stdatomic.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
@@ -10,7 +11,7 @@
 
 enum {
     CACHED_STATEMENTS = 96,
-    BUSY_MILLISECONDS = 120000,
+    LONGEST_PAUSE_MILLISECONDS = 50,
     STATEMENT_JOURNAL_IN_MEMORY = 1 << 20,
 };
 
@@ -23,6 +24,9 @@ struct statement {
 struct connection {
     struct store store;
     sqlite3 *database;
+    bool is_in_transaction; /* as the caller sees it */
+    atomic_bool is_interrupted;
+    int waited;                                     /* milliseconds, for the present lock */
     struct statement statements[CACHED_STATEMENTS]; /* prepared once, and found by the address of their text */
 };
 
@@ -46,6 +50,15 @@ static bool check(struct store *store, int status, struct error *error)
     return fail(error, REASON_STORE_ERROR, "the store %s: %s%s%s", path != NULL ? path : "", sqlite3_errmsg(database),
                 has_cause ? ": " : "",
                 has_cause ? strerror_r(sqlite3_system_errno(database), words, sizeof words) : "");
+}
+
+/* After some errors SQLite rolls back by itself, and would then commit each further statement alone. */
+static bool check_transaction(struct store *store, struct error *error)
+{
+    const struct connection *connection = connection_of(store);
+
+    return !connection->is_in_transaction || sqlite3_get_autocommit(connection->database) == 0 ||
+           fail(error, REASON_STORE_ERROR, "the transaction has already failed");
 }
 
 /* SQLite takes $1 for a name, and numbers its parameters as ?1. */
@@ -102,7 +115,7 @@ static bool start(struct store *store, const char *sql, const struct value *valu
 
     if (statement == NULL)
         return fail(error, REASON_INTERNAL_ERROR, "too many queries are running at once");
-    if (statement->sql != sql && !prepare(store, sql, statement, error))
+    if (!check_transaction(store, error) || (statement->sql != sql && !prepare(store, sql, statement, error)))
         return false;
     for (int i = 0; values[i].type != VALUE_END; i++)
         if (!check(store, bind(statement->handle, i + 1, &values[i]), error))
@@ -160,23 +173,50 @@ static bool execute(struct store *store, const char *sql, const struct value *va
 
 static bool script(struct store *store, const char *sql, struct error *error)
 {
-    return check(store, sqlite3_exec(connection_of(store)->database, sql, NULL, NULL, NULL), error);
+    return check_transaction(store, error) &&
+           check(store, sqlite3_exec(connection_of(store)->database, sql, NULL, NULL, NULL), error);
 }
 
 static bool begin(struct store *store, enum store_access access, struct error *error)
 {
-    return script(store, access == STORE_WRITE ? "BEGIN IMMEDIATE" : "BEGIN", error);
+    if (!script(store, access == STORE_WRITE ? "BEGIN IMMEDIATE" : "BEGIN", error))
+        return false;
+    connection_of(store)->is_in_transaction = true;
+    return true;
 }
 
 static bool commit(struct store *store, struct error *error)
 {
-    return script(store, "COMMIT", error);
+    if (!script(store, "COMMIT", error))
+        return false;
+    connection_of(store)->is_in_transaction = false;
+    return true;
 }
 
-/* After some errors SQLite has rolled back already, and this fails harmlessly. */
+/* It fails harmlessly if SQLite has rolled back already. */
 static void rollback(struct store *store)
 {
     sqlite3_exec(connection_of(store)->database, "ROLLBACK", NULL, NULL, NULL);
+    connection_of(store)->is_in_transaction = false;
+}
+
+/* In place of SQLite's own timeout, which nothing can cut short. */
+static int wait_for_lock(void *context, int earlier_pauses)
+{
+    struct connection *connection = context;
+    int pause = earlier_pauses < LONGEST_PAUSE_MILLISECONDS / 2 ? 2 * earlier_pauses + 1 : LONGEST_PAUSE_MILLISECONDS;
+
+    if (earlier_pauses == 0)
+        connection->waited = 0;
+    if (atomic_load(&connection->is_interrupted) || connection->waited >= LOCK_SECONDS * 1000)
+        return false;
+    connection->waited += sqlite3_sleep(pause);
+    return true;
+}
+
+static void interrupt(struct store *store)
+{
+    atomic_store(&connection_of(store)->is_interrupted, true);
 }
 
 static void disconnect(struct store *store)
@@ -202,6 +242,7 @@ static const struct engine sqlite_engine = {
     .commit = commit,
     .rollback = rollback,
     .close = disconnect,
+    .interrupt = interrupt,
 };
 
 /* SQLite gives its journal the mode of the database. */
@@ -237,13 +278,13 @@ bool sqlite_connect(const char *path, bool create, struct store **store, struct 
     struct connection *connection = calloc(1, sizeof *connection);
     if (connection == NULL)
         return fail_memory(error);
-    connection->store = (struct store){&sqlite_engine, DIALECT_SQLITE};
+    connection->store = (struct store){.engine = &sqlite_engine, .dialect = DIALECT_SQLITE};
     *store = &connection->store;
 
     /* The write-ahead log lets a server read while a certificate is issued; FULL syncs it at every commit. */
     int status = sqlite3_open_v2(path, &connection->database, SQLITE_OPEN_READWRITE | SQLITE_OPEN_NOMUTEX, NULL);
     return check(*store, status, error) &&
-           check(*store, sqlite3_busy_timeout(connection->database, BUSY_MILLISECONDS), error) &&
+           check(*store, sqlite3_busy_handler(connection->database, wait_for_lock, connection), error) &&
            (!create || script(*store, "PRAGMA journal_mode = WAL", error)) &&
            script(*store,
                   "PRAGMA synchronous = FULL; PRAGMA foreign_keys = ON; PRAGMA trusted_schema = OFF;"

@@ -10,7 +10,10 @@ struct store;
 MUST_CHECK bool store_create(const char *path, struct store **store, struct error *error);
 MUST_CHECK bool store_open(const char *path, struct store **store, struct error *error);
 
-/* The same for a store on PostgreSQL. A connection that breaks is made again, though never within a transaction. */
+/*
+ * The same for a store on PostgreSQL. A connection that breaks is made again, though never within a transaction, and
+ * is used only if it finds this schema version, and the log as it was at first or longer.
+ */
 MUST_CHECK bool store_connect(const struct database *database, struct store **store, struct error *error);
 
 /* Never waits. */
@@ -19,12 +22,12 @@ void store_close(struct store *store);
 /* Has the last failure left it without a connection? Never so for SQLite. */
 bool store_is_lost(const struct store *store);
 
-/* For another thread: a call that waits for PostgreSQL fails at once, and so does every later one. */
+/* For another thread: a call that waits, for a lock or for PostgreSQL, fails at once, and so does every later one. */
 void store_interrupt(struct store *store);
 
 enum store_access {
     STORE_READ,  /* sees one moment, and delays nobody */
-    STORE_WRITE, /* waits until it is the only writer */
+    STORE_WRITE, /* waits until it is the only writer, and checks the schema's version */
 };
 
 MUST_CHECK bool store_begin(struct store *store, enum store_access access, struct error *error);

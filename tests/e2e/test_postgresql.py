@@ -65,6 +65,7 @@ class Creating(PostgresTest):
         self.assertEqual(self.table_names(url), ["inventory"])
         self.assert_fails("store-error", "refused", *INIT, "--dir", "ca", "--store",
                           f"postgresql://stirca@127.0.0.1:{self.reserve_port()}/none", status=2)
+        self.assert_fails("store-error", "no schema on the search_path", *words[:-1], url + "_mistyped", status=2)
         self.assertFalse((self.folder / "ca").exists())
 
     def test_the_databases_own_habits_change_nothing_or_are_refused(self):
@@ -130,6 +131,8 @@ class Passwords(PostgresTest):
         self.assert_fails("input-invalid", "%26", *words, f"{self.plain}?password=a&hunter2", status=2)
         self.assertIn("ca/keys/database.password", self.stirca(*words, self.with_password(PASSWORD)).err)
         self.assert_only_in_its_file()
+        self.environment["PGPASSWORD"] = "another program's"
+        self.assert_fails("store-error", "that in PGPASSWORD", "list", "--dir", "ca", status=2)
 
         settings = self.read("ca/stirca.conf").decode()
         self.write("ca/stirca.conf", settings.replace(self.plain, self.with_password(PASSWORD)))
@@ -137,14 +140,19 @@ class Passwords(PostgresTest):
 
     def test_one_in_the_url_of_a_migration_moves_too(self):
         self.init()
-        self.json("store", "migrate", "--dir", "ca", "--store", f"{self.plain}?password={quote(PASSWORD)}")
+        words = "store", "migrate", "--dir", "ca", "--store", f"{self.plain}?password={quote(PASSWORD)}"
+        (self.folder / "ca/keys").rename(self.folder / "keys")
+        self.assert_fails("file-error", "database.password", *words, status=2)
+        self.stirca("list", "--dir", "ca")
+        (self.folder / "keys").rename(self.folder / "ca/keys")
+        self.json(*words)
         self.assert_only_in_its_file()
 
     def test_libpqs_own_sources_work_and_nothing_is_kept(self):
         self.environment["PGPASSWORD"] = PASSWORD
         self.init("--store", self.plain)
         del self.environment["PGPASSWORD"]
-        self.assert_fails("store-error", "no password", "list", "--dir", "ca", status=2)
+        self.assert_fails("store-error", "no password supplied; give it in", "list", "--dir", "ca", status=2)
         (self.folder / self.write(".pgpass", f"*:*:*:{self.role}:{PASSWORD}\n")).chmod(0o600)
         self.stirca("list", "--dir", "ca")
         self.environment["PGPASSFILE"] = str((self.folder / ".pgpass").rename(self.folder / "elsewhere"))
@@ -205,6 +213,13 @@ class Migrating(PostgresTest, acme.AcmeTest):
         self.issue("sp", "--spc", "123A")
         self.assert_fails("store-error", "already holds a CA", *self.migrate_words(url, "stale"), status=2)
         self.assertEqual(self.json("list", "--dir", "ca", "--spc", "123A")["status"], "valid")
+
+    def test_a_backup_from_before_the_move_catches_up_without_a_loss(self):
+        self.init()
+        self.stirca("backup", "--dir", "ca", "--out", "backup")
+        self.stirca(*self.migrate_words(postgres.new_store()))
+        self.stirca("audit", "export", "--dir", "ca", "--out", "log.jsonl")
+        self.assertEqual(self.json("restore", "backup", "--dir", "new", "--audit-export", "log.jsonl")["warnings"], [])
 
     def test_a_copy_that_differs_is_not_switched_to(self):
         url = postgres.new_store()
@@ -280,7 +295,14 @@ class Outage(PostgresTest):
         self.assertEqual({result["reason"] for result in results if "serial" not in result}, {"store-error"})
         self.assert_intact("--dir", "ca")
 
+        cluster.kill()
+        (cluster.folder / "data/standby.signal").touch()
+        cluster.start()
+        self.assert_fails("store-error", "hot standby", "list", "--dir", "ca", status=2)
         settings = self.read("ca/stirca.conf").decode()
+        self.write("ca/stirca.conf", re.sub(r"(port=\d+)", r"\1&target_session_attrs=any", settings))
+        self.stirca("list", "--dir", "ca")
+
         self.write("ca/stirca.conf", re.sub(r"(port=\d+)", r"\1&connect_timeout=1", settings))
         cluster.freeze()
         self.assert_fails("store-error", "has not answered for 1 s", "list", "--dir", "ca", status=2)

@@ -178,7 +178,7 @@ class Files(PublishTest):
         self.assertIn('"carrier" lacks a revocation', warning)
 
     def test_the_cas_own_folder_is_never_a_web_root(self):
-        for out in ("ca", ".", "ca/keys/.."):
+        for out in ("ca", ".", "ca/keys/..", "ca/keys"):
             self.assert_fails("usage", "keys must never be served", "publish", "--dir", "ca", "--out", out, status=2)
 
 

@@ -51,6 +51,34 @@ static struct connection *connection_of(struct store *store)
     return (struct connection *)store;
 }
 
+static void rollback(struct store *store)
+{
+    struct connection *connection = connection_of(store);
+    struct error ignored;
+
+    if (connection->transaction != TRANSACTION_NONE &&
+        pipeline_command(&connection->pipeline, NULL, &ignored, "ROLLBACK"))
+        (void)!pipeline_run(&connection->pipeline, ANSWER_SECONDS, NULL, &ignored); /* else disconnecting has done it */
+    connection->transaction = TRANSACTION_NONE;
+}
+
+static bool reconnect(struct connection *connection, struct error *error)
+{
+    struct store *store = &connection->store;
+
+    if (!pipeline_connect(&connection->pipeline, error))
+        return false;
+    if (store->recognize == NULL)
+        return true;
+    connection->transaction = TRANSACTION_READ;
+
+    bool ok = pipeline_command(&connection->pipeline, NULL, error, BEGIN_READING) && store->recognize(store, error);
+    rollback(store);
+    if (!ok)
+        pipeline_disconnect(&connection->pipeline);
+    return ok;
+}
+
 typedef bool attempt(struct connection *connection, const void *context, struct error *error);
 
 /* Only use shows that an idle connection has broken. Nothing is lost by then trying once more, on a new one. */
@@ -66,7 +94,7 @@ static bool try_connected(struct connection *connection, attempt *try, const voi
         if (pipeline->was_refused || error->reason != REASON_STORE_ERROR)
             return false;
     }
-    return pipeline_connect(pipeline, error) && try(connection, context, error);
+    return reconnect(connection, error) && try(connection, context, error);
 }
 
 static bool try_begin(struct connection *connection, const void *access, struct error *error)
@@ -94,17 +122,6 @@ static bool begin(struct store *store, enum store_access access, struct error *e
         return false;
     connection->transaction = access == STORE_WRITE ? TRANSACTION_WRITE : TRANSACTION_READ;
     return true;
-}
-
-static void rollback(struct store *store)
-{
-    struct connection *connection = connection_of(store);
-    struct error ignored;
-
-    if (connection->transaction != TRANSACTION_NONE &&
-        pipeline_command(&connection->pipeline, NULL, &ignored, "ROLLBACK"))
-        (void)!pipeline_run(&connection->pipeline, ANSWER_SECONDS, NULL, &ignored); /* else disconnecting has done it */
-    connection->transaction = TRANSACTION_NONE;
 }
 
 static bool commit(struct store *store, struct error *error)
@@ -316,7 +333,7 @@ bool postgresql_connect(const struct database *database, struct store **store, s
     *store = NULL;
     if (connection == NULL)
         return fail_memory(error);
-    connection->store = (struct store){&postgresql_engine, DIALECT_POSTGRESQL};
+    connection->store = (struct store){.engine = &postgresql_engine, .dialect = DIALECT_POSTGRESQL};
     *store = &connection->store;
     return pipeline_init(&connection->pipeline, database, error) && pipeline_connect(&connection->pipeline, error);
 }

@@ -9,6 +9,7 @@
 #define LIBPQ_FUNCTIONS(each) \
     each(conninfoParse) each(conninfoFree) each(connectStartParams) each(connectPoll) each(setNoticeProcessor) \
     each(status) each(socket) each(errorMessage) each(parameterStatus) each(serverVersion) each(finish) \
+    each(connectionNeedsPassword) each(connectionUsedPassword) \
     each(setnonblocking) each(enterPipelineMode) each(pipelineSync) each(flush) each(consumeInput) each(isBusy) \
     each(sendPrepare) each(sendQueryPrepared) each(sendQueryParams) each(getResult) \
     each(resultStatus) each(resultErrorField) each(resultMemorySize) each(cmdStatus) each(clear) \

@@ -5,6 +5,7 @@
 #include <netinet/in.h>
 #include <netinet/tcp.h>
 #include <poll.h>
+#include <stdlib.h>
 #include <string.h>
 
 #include "tnlist/base/timestamp.h"
@@ -84,6 +85,7 @@ static PGconn *start_connecting(const struct database *database)
         {"keepalives_idle", "10"},
         {"keepalives_interval", "5"},
         {"tcp_user_timeout", "3000"}, /* at first, so that of several hosts a dead one leaves time for the next */
+        {"target_session_attrs", "primary"}, /* a standby may not know of a revocation yet */
         {"dbname", database->url},
         {"client_encoding", "UTF8"},
         {"password", buffer_text(&database->password)},
@@ -109,6 +111,17 @@ static bool finish_connecting(PGconn *link, int seconds, struct error *error)
             return false;
     }
     return (pq.setnonblocking(link, true) == 0 && pq.enterPipelineMode(link) == 1) || fail_link(link, error);
+}
+
+/* libpq's message does not say where a password belongs, or that another program's was sent. */
+static bool advise_on_password(const struct database *database, const PGconn *link, struct error *error)
+{
+    if (pq.connectionNeedsPassword(link))
+        error_set(error, error->reason, "%s; give it in PGPASSWORD, ~/.pgpass or the CA's keys/database.password",
+                  error->message);
+    else if (pq.connectionUsedPassword(link) && database->password.size == 0 && bytes_of(getenv("PGPASSWORD")).size > 0)
+        error_set(error, error->reason, "%s (the password was that in PGPASSWORD)", error->message);
+    return false;
 }
 
 /* In any other encoding, some names could not be stored, and text would not sort by its UTF-8. */
@@ -138,7 +151,7 @@ bool link_open(const struct database *database, PGconn **link, struct error *err
         return fail_memory(error);
     pq.setNoticeProcessor(*link, ignore_notice, NULL);
     if (!finish_connecting(*link, waits.connect_seconds, error))
-        return false;
+        return advise_on_password(database, *link, error);
     if (!waits.has_tcp_user_timeout) /* a Unix socket has no such option, and needs none */
         (void)setsockopt(pq.socket(*link), IPPROTO_TCP, TCP_USER_TIMEOUT, &milliseconds, sizeof milliseconds);
     return check_server(*link, error);

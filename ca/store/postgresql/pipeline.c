@@ -29,7 +29,10 @@ static const char settings[] =
     " ('default_transaction_isolation', 'read committed'), ('statement_timeout', '0'),"
     " ('lock_timeout', $1 || 's'),"
 
-    /* A machine that vanishes must not keep that lock. */
+    /* That lock is the schema's, so no schema that is made later may come before it. */
+    " ('search_path', coalesce(quote_ident(current_schema()), '')),"
+
+    /* A machine that vanishes must not keep it. */
     " ('tcp_keepalives_idle', '10'), ('tcp_keepalives_interval', '5'), ('tcp_keepalives_count', '4'),"
 
     /* The statements are written for their indexes, and a plan must stay good as a table grows a millionfold. */
@@ -49,10 +52,8 @@ struct parameters {
 
 bool pipeline_init(struct pipeline *pipeline, const struct database *database, struct error *error)
 {
-    *pipeline = (struct pipeline){.database.password.secret = true, .lock = PTHREAD_MUTEX_INITIALIZER, .socket = -1};
-    memcpy(pipeline->database.url, database->url, sizeof database->url);
-    buffer_append(&pipeline->database.password, buffer_bytes(&database->password));
-    return buffer_check(&pipeline->database.password, error);
+    *pipeline = (struct pipeline){.lock = PTHREAD_MUTEX_INITIALIZER, .socket = -1};
+    return database_copy(database, &pipeline->database, error);
 }
 
 void pipeline_free(struct pipeline *pipeline)

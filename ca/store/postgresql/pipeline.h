@@ -10,7 +10,6 @@
 #include "ca/store/postgresql/libpq.h"
 
 enum {
-    LOCK_SECONDS = 120,                 /* for the other writers to finish */
     ANSWER_SECONDS = LOCK_SECONDS + 10, /* for any answer */
     PIPELINE_STATEMENTS = 256,
 };

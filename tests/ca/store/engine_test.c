@@ -142,6 +142,51 @@ START_TEST(a_failed_statement_fails_its_transaction_and_no_other)
     store_close(store);
 }
 
+START_TEST(a_transaction_that_the_engine_gave_up_writes_nothing_more)
+{
+    struct store *store = open_test_store("given up");
+    const char *sql = is_on_postgresql() ? ADD_KEY : "INSERT OR ROLLBACK INTO compromised_keys VALUES ($1, $2)";
+    bool added;
+
+    assert_ok(store_begin(store, STORE_WRITE, &error) && add_key(store, "a", 1));
+    assert_fails(store_has_row(store, sql, VALUES(text_value("a"), integer_value(2)), &added, &error),
+                 REASON_STORE_ERROR, "constraint");
+    assert_fails(add_key(store, "b", 1), REASON_STORE_ERROR, "already failed");
+    assert_fails(store_finish(store, true, &error), REASON_STORE_ERROR, "already failed");
+    assert_that(integer_of(store, COUNT_KEYS) == 0);
+    store_close(store);
+}
+
+static void commit_script(struct store *store, const char *sql)
+{
+    assert_ok(store_finish(store, store_begin(store, STORE_WRITE, &error) && store->engine->script(store, sql, &error),
+                           &error));
+}
+
+START_TEST(a_process_writes_nothing_once_another_has_made_the_schema_newer)
+{
+    struct store *newer = open_test_store("upgrade");
+    struct store *older = open_test_store("upgrade");
+
+    commit_script(newer, "INSERT INTO schema_version VALUES (2)");
+    assert_fails(commit_key(older, "a", 1), REASON_STORE_ERROR, "upgrade stirca");
+    assert_that(integer_of(older, COUNT_KEYS) == 0);
+    store_close(older);
+    store_close(newer);
+}
+
+START_TEST(an_interrupted_writer_does_not_wait_for_its_turn)
+{
+    struct store *first = open_test_store("turn");
+    struct store *second = open_test_store("turn");
+
+    assert_ok(store_begin(first, STORE_WRITE, &error));
+    store_interrupt(second);
+    assert_fails(commit_key(second, "a", 1), REASON_STORE_ERROR, is_on_postgresql() ? "given up" : "locked");
+    store_close(first);
+    store_close(second);
+}
+
 /* The rest is about a connection, which SQLite does not have. */
 static void end_backend(int64_t process)
 {
@@ -169,6 +214,49 @@ START_TEST(a_broken_connection_is_made_again_but_never_within_a_transaction)
     assert_fails(add_key(store, "c", 1), REASON_STORE_ERROR, "already failed");
     assert_fails(store_finish(store, true, &error), REASON_STORE_ERROR, "already failed");
     assert_that(integer_of(store, COUNT_KEYS) == 1 && !store_is_lost(store));
+    store_close(store);
+}
+
+START_TEST(a_new_connection_is_used_only_if_it_finds_the_same_history_and_schema)
+{
+    static const char *const cases[][2] = {
+        {"UPDATE audit_log SET sha256 = 'another'", "without audit entry 1"},
+        {"DELETE FROM audit_log", "without audit entry 1"},
+        {"INSERT INTO audit_log VALUES (1, 'ours', '{}'); UPDATE schema_version SET version = 2", "upgrade stirca"},
+    };
+    struct store *other = open_test_store("");
+    int64_t count;
+
+    commit_script(other, "INSERT INTO audit_log VALUES (1, 'ours', '{}')");
+
+    struct store *store = open_test_store("");
+    end_backend(integer_of(store, OWN_BACKEND));
+    end_backend(integer_of(store, OWN_BACKEND));
+    for (size_t i = 0; i < COUNT_OF(cases); i++) {
+        commit_script(other, cases[i][0]);
+        assert_fails(store_select_integer(store, COUNT_KEYS, NO_VALUES, &count, &error), REASON_STORE_ERROR,
+                     cases[i][1]);
+        assert_fails(store_begin(store, STORE_READ, &error), REASON_STORE_ERROR, cases[i][1]);
+        assert_that(store_is_lost(store));
+    }
+    store_close(store);
+    store_close(other);
+}
+
+START_TEST(a_schema_that_is_made_later_does_not_change_the_writers_lock)
+{
+    struct database database;
+    struct store *store;
+    char *own;
+
+    make_test_database(&database);
+    own = strrchr(database.url, 'D') + 1; /* after search_path%3D */
+    memmove(own + strlen("later,"), own, strlen(own) + 1);
+    memcpy(own, "later,", strlen("later,"));
+    assert_ok(postgresql_connect(&database, &store, &error));
+    commit_script(store, "CREATE SCHEMA later");
+    assert_that(integer_of(store, "SELECT count(*) WHERE current_schema() = 'later'") == 0);
+    commit_script(store, "DROP SCHEMA later");
     store_close(store);
 }
 
@@ -235,8 +323,13 @@ START_TEST(nothing_is_written_without_the_lock_or_after_an_interruption)
 TEST_SUITE("store engine", rows_come_whole_at_every_length_while_other_queries_run_between_them,
            text_sorts_by_its_bytes_and_values_come_back_as_they_were, text_that_is_not_utf8_is_simply_not_found,
            a_reader_sees_one_moment_and_delays_no_writer, a_failed_statement_fails_its_transaction_and_no_other,
+           a_transaction_that_the_engine_gave_up_writes_nothing_more,
+           a_process_writes_nothing_once_another_has_made_the_schema_newer,
+           an_interrupted_writer_does_not_wait_for_its_turn,
            /* NULL ends the list */
            is_on_postgresql() ? a_broken_connection_is_made_again_but_never_within_a_transaction : NULL,
-           rows_that_break_off_are_not_taken_for_all, a_commit_waits_for_the_disk_whatever_the_servers_default,
-           a_writer_waits_its_turn_but_not_for_ever, a_commit_without_an_answer_is_of_unknown_outcome,
+           a_new_connection_is_used_only_if_it_finds_the_same_history_and_schema,
+           a_schema_that_is_made_later_does_not_change_the_writers_lock, rows_that_break_off_are_not_taken_for_all,
+           a_commit_waits_for_the_disk_whatever_the_servers_default, a_writer_waits_its_turn_but_not_for_ever,
+           a_commit_without_an_answer_is_of_unknown_outcome,
            nothing_is_written_without_the_lock_or_after_an_interruption)
