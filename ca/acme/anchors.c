@@ -1,7 +1,7 @@
 #include "ca/acme/anchors.h"
 
 #include "ca/acme/nonce.h"
-#include "ca/audit/entry.h"
+#include "ca/audit/refusal.h"
 #include "delegate/acme/token_signer.h"
 #include "tnlist/base/timestamp.h"
 
@@ -90,32 +90,20 @@ static bool add_anchors(struct authority *authority, const struct acme_directory
     return audit_end(authority, &entry, ok, error);
 }
 
-static bool log_refusal(struct authority *authority, const char *issuer_name, const struct error *refusal, int64_t now,
-                        struct error *error)
+static void describe_request(const void *issuer_name, struct audit_entry *entry)
 {
-    struct audit_entry entry;
-
-    if (!audit_begin_refusal(authority, "acme-trust", refusal, now, &entry, error))
-        return false;
-    json_write_text(&entry.json, "issuer", issuer_name);
-    return audit_end(authority, &entry, true, error);
+    json_write_text(&entry->json, "issuer", issuer_name);
 }
 
 bool acme_trust(struct authority *authority, const struct acme_directory *directory, const struct chain *anchors,
                 int64_t now, struct error *error)
 {
     struct store *store = authority->store;
-    struct error refusal = {0};
+    bool ok = store_begin(store, STORE_WRITE, error) && check_anchors(store, anchors, now, error) &&
+              add_anchors(authority, directory, anchors, now, error);
 
-    if (!store_begin(store, STORE_WRITE, error))
-        return false;
-    if (check_anchors(store, anchors, now, &refusal))
-        return store_finish(store, add_anchors(authority, directory, anchors, now, error), error);
-
-    bool is_refusal = reason_is_refusal(refusal.reason);
-    if (store_finish(store, !is_refusal || log_refusal(authority, directory->issuer_name, &refusal, now, error), error))
-        *error = refusal;
-    return false;
+    return store_finish(store, ok, error) ||
+           refusal_log_described(authority, "acme-trust", describe_request, directory->issuer_name, now, error);
 }
 
 static bool remove_anchors(struct authority *authority, const char *issuer_name, const struct strings *digests,

@@ -160,18 +160,14 @@ bool acme_certificate(struct exchange *exchange, struct error *error)
 {
     struct store *store = exchange->authority.store;
     struct record record = {0};
-    struct chain path = {0};
-    int64_t ids[LIMIT_PATH_LENGTH];
     bool is_own = false;
     bool ok = records_find(store, exchange->id, &record, error)
                   ? acme_certificates_belong(store, record.id, exchange->account.id, &is_own, error)
                   : error->reason == REASON_NOT_FOUND;
 
     ok = ok && (is_own || refuse(exchange, PROBLEM_NOT_FOUND, error, "this account has no such certificate")) &&
-         records_path(store, record.id, &path, ids, error);
-    path_write_pem(&path, 0, &exchange->answer.body);
+         record_write_chain(store, &record, &exchange->answer.body, error);
     exchange->answer.content_type = ACME_CHAIN_TYPE;
-    chain_free(&path);
     record_free(&record);
     return ok;
 }

@@ -215,3 +215,14 @@ void path_write_pem(const struct chain *path, size_t certificates_before, struct
         if (i + certificates_before == 0 || i + 1 < path->count || !certificate_is_self_issued(&path->items[i]))
             pem_write(pem, "CERTIFICATE", path->items[i].der);
 }
+
+bool record_write_chain(struct store *store, const struct record *record, struct buffer *pem, struct error *error)
+{
+    struct chain path = {0};
+    int64_t ids[LIMIT_PATH_LENGTH];
+    bool ok = records_path(store, record->id, &path, ids, error);
+
+    path_write_pem(&path, 0, pem);
+    chain_free(&path);
+    return ok && buffer_check(pem, error);
+}

@@ -59,3 +59,7 @@ bool certificate_is_self_issued(const struct certificate *certificate);
 
 /* Appends a path as it is published: PEM, signer first, without the root unless that is all of it. */
 void path_write_pem(const struct chain *path, size_t certificates_before, struct buffer *pem);
+
+/* The same for a stored certificate: the bytes that its x5u serves. */
+MUST_CHECK bool record_write_chain(struct store *store, const struct record *record, struct buffer *pem,
+                                   struct error *error);

@@ -50,8 +50,6 @@ static bool has_lapsed(struct store *store, const struct record *record, int64_t
 bool rerun_find(struct authority *authority, const char *order_key, int64_t now, struct record *record,
                 struct buffer *chain, struct error *error)
 {
-    struct chain path = {0};
-    int64_t ids[LIMIT_PATH_LENGTH];
     bool is_lapsed;
 
     if (!holders_find_by_order(authority->store, order_key, 0, now, record, error) ||
@@ -66,11 +64,7 @@ bool rerun_find(struct authority *authority, const char *order_key, int64_t now,
         record_free(record);
         return true;
     }
-
-    bool ok = records_path(authority->store, record->id, &path, ids, error);
-    path_write_pem(&path, 0, chain);
-    chain_free(&path);
-    return ok && buffer_check(chain, error);
+    return record_write_chain(authority->store, record, chain, error);
 }
 
 bool rerun_check_alone(void *authority, const struct record *record, struct error *error)

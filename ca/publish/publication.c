@@ -19,16 +19,11 @@ static bool read_chain(struct authority *authority, const char *serial, int64_t 
                        struct error *error)
 {
     struct record record = {0};
-    struct chain path = {0};
-    int64_t ids[LIMIT_PATH_LENGTH];
     bool ok = records_find(authority->store, serial, &record, error) &&
               require_published(record.x5u[0] != '\0', error) &&
-              (body == NULL || records_path(authority->store, record.id, &path, ids, error));
+              (body == NULL || record_write_chain(authority->store, &record, body, error));
 
-    if (ok && body != NULL)
-        path_write_pem(&path, 0, body);
     *version = record.id;
-    chain_free(&path);
     record_free(&record);
     return ok;
 }

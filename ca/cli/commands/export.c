@@ -10,17 +10,10 @@ static const struct flag flag_out = {"out", "FILE", FLAG_OPTIONAL, "Where to wri
 static bool read_chain(struct authority *authority, const struct record *record, struct buffer *pem,
                        struct error *error)
 {
-    struct chain path = {0};
-    int64_t ids[LIMIT_PATH_LENGTH];
-
     if (record->der.size == 0)
         return fail(error, REASON_NOT_FOUND, "the store knows serial %s, but has no certificate under it",
                     record->serial);
-
-    bool ok = records_path(authority->store, record->id, &path, ids, error);
-    path_write_pem(&path, 0, pem);
-    chain_free(&path);
-    return ok && buffer_check(pem, error);
+    return record_write_chain(authority->store, record, pem, error);
 }
 
 static bool print_with_record(const struct record *record, const struct buffer *pem, struct error *error)
