@@ -1,6 +1,6 @@
 #include "ca/store/acme_orders.h"
 
-#include "ca/store/range_scan.h"
+#include "ca/store/range_batch.h"
 #include "ca/store/record_rows.h"
 
 const char *const acme_status_names[ACME_STATUS_COUNT] = {
@@ -160,35 +160,28 @@ bool acme_certificates_of_customer(struct store *store, int64_t certificate_id, 
 
 struct other_search {
     struct store *store;
-    const char *issuer_name;
     record_visitor *visit;
     void *context;
-    int64_t last_list_id; /* a list's ranges come in runs */
 };
 
-static bool visit_list(void *context, struct tn_range range, struct rows *rows, struct error *error)
+static bool visit_lists(void *context, const struct range_batch *batch, struct error *error)
 {
-    struct other_search *search = context;
-    int64_t list_id = rows_integer(rows, COLUMN_LIST_ID);
+    const struct other_search *search = context;
 
-    (void)range;
-    if (list_id == search->last_list_id)
-        return true;
-    search->last_list_id = list_id;
-    return records_select_each(search->store, SELECT_OTHER_RECORDS "c.list_id = $2",
-                               VALUES(text_value(search->issuer_name), integer_value(list_id)), search->visit,
+    return records_select_each(search->store, SELECT_OTHER_RECORDS "c.list_id " IN_BATCH, batch->values, search->visit,
                                search->context, error);
 }
 
 bool acme_certificates_each_other(struct store *store, const char *issuer_name, const struct tn_list *scope,
                                   record_visitor *visit, void *context, struct error *error)
 {
-    struct other_search search = {store, issuer_name, visit, context, 0};
+    const struct value own[] = {text_value(issuer_name), integer_value(0), integer_value(0)};
+    struct other_search search = {store, visit, context};
     bool ok = true;
 
     for (size_t i = 0; ok && i < scope->spcs.count; i++)
         ok = records_select_each(
             store, SELECT_OTHER_RECORDS "c.list_id IN (SELECT list_id FROM list_spcs WHERE spc = $2)",
             VALUES(text_value(issuer_name), text_value(scope->spcs.items[i])), visit, context, error);
-    return ok && range_scan_all_lists(store, &scope->numbers, visit_list, &search, error);
+    return ok && range_batch_each(store, &scope->numbers, own, visit_lists, &search, error);
 }

@@ -3,6 +3,7 @@
 #include <inttypes.h>
 
 #include "ca/store/list_history.h"
+#include "ca/store/range_batch.h"
 #include "ca/store/range_table.h"
 #include "tnlist/base/der.h"
 #include "tnlist/base/file.h"
@@ -241,45 +242,48 @@ bool lists_apply(struct store *store, int64_t id, const struct change *change, i
 
 struct overlap {
     struct store *store;
-    const struct overlap_query *query;
     const struct tn_set *numbers;
     struct tn_set *held;
     int64_t certificate_id;
-    int64_t last_list_id; /* a list's ranges come in runs, so its answer is kept */
-    int64_t last_certificate_id;
 };
 
-static bool note_overlap(void *context, struct tn_range range, struct rows *rows, struct error *error)
+static bool note_held(struct overlap *overlap, const struct range_batch *batch, int64_t list_id, int64_t certificate_id,
+                      struct error *error)
+{
+    for (struct listed_range *listed = batch->ranges; listed < batch->ranges + batch->count; listed++) {
+        if (listed->list_id != list_id || listed->is_retired)
+            continue;
+        overlap->certificate_id = certificate_id;
+        if (!tn_set_intersect(&(struct tn_set){&listed->range, 1}, overlap->numbers, overlap->held, error))
+            return false;
+    }
+    return true;
+}
+
+static bool note_overlaps(void *context, const struct range_batch *batch, struct error *error)
 {
     struct overlap *overlap = context;
-    const struct overlap_query *query = overlap->query;
-    int64_t list_id = rows_integer(rows, COLUMN_LIST_ID);
+    struct rows rows =
+        rows_select(overlap->store,
+                    "SELECT c.list_id, min(c.id) FROM certificates c JOIN issuers i ON i.id = c.issuer_id"
+                    " JOIN certificates parent ON parent.id = i.certificate_id"
+                    " WHERE c.list_id " IN_BATCH " AND i.name = $1 AND c.not_after >= $3"
+                    " AND coalesce(c.holder <> $2, TRUE)" /* an unnamed holder is another */
+                    " AND c.revoked_at IS NULL AND parent.revoked_at IS NULL AND c.kind <> 'root'"
+                    " GROUP BY c.list_id",
+                    batch->values, error);
 
-    if (rows_integer(rows, COLUMN_REMOVED_IN) != 0)
-        return true;
-    if (list_id != overlap->last_list_id &&
-        !store_select_integer(overlap->store,
-                              "SELECT c.id FROM certificates c JOIN issuers i ON i.id = c.issuer_id"
-                              " JOIN certificates parent ON parent.id = i.certificate_id"
-                              " WHERE c.list_id = $1 AND i.name = $2 AND c.not_after >= $4"
-                              " AND coalesce(c.holder <> $3, TRUE)" /* an unnamed holder is another */
-                              " AND c.revoked_at IS NULL AND parent.revoked_at IS NULL AND c.kind <> 'root' LIMIT 1",
-                              VALUES(integer_value(list_id), text_value(query->issuer_name), text_value(query->holder),
-                                     integer_value(query->now)),
-                              &overlap->last_certificate_id, error))
-        return false;
-    overlap->last_list_id = list_id;
-    if (overlap->last_certificate_id == 0)
-        return true;
-    overlap->certificate_id = overlap->last_certificate_id;
-    return tn_set_intersect(&(struct tn_set){&range, 1}, overlap->numbers, overlap->held, error);
+    while (rows_next(&rows))
+        rows_require(&rows, note_held(overlap, batch, rows_integer(&rows, 0), rows_integer(&rows, 1), error));
+    return rows_end(&rows);
 }
 
 bool lists_find_overlap(struct store *store, const struct overlap_query *query, const struct tn_set *numbers,
                         struct tn_set *held, int64_t *certificate_id, struct error *error)
 {
-    struct overlap overlap = {.store = store, .query = query, .numbers = numbers, .held = held};
-    bool ok = range_scan_all_lists(store, numbers, note_overlap, &overlap, error);
+    const struct value own[] = {text_value(query->issuer_name), text_value(query->holder), integer_value(query->now)};
+    struct overlap overlap = {.store = store, .numbers = numbers, .held = held};
+    bool ok = range_batch_each(store, numbers, own, note_overlaps, &overlap, error);
 
     tn_set_normalize(held);
     *certificate_id = overlap.certificate_id;

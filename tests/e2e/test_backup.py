@@ -116,6 +116,13 @@ class Backup(RevokingTest):
         self.stirca("revoke", "second.pem", "--dir", "new", "--issuer-key", "own.key")
         self.assertEqual(len(self.listed("own", "new")), 2)
 
+    def test_a_batch_that_ran_after_the_backup_is_not_issued_twice(self):
+        self.back_up()
+        batch = "delegate", "--issuer", "carrier", "--batch", self.write("t.csv", "csr,tn\nbank.csr,12025550200\n")
+        self.stirca(*batch, "--dir", "ca")
+        self.stirca(*RESTORE, *self.export())
+        self.assertIn("0 issued, 1 already issued", self.stirca(*batch, "--dir", "new").err)
+
     def test_a_later_root_and_audit_key(self):
         self.back_up()
         for words in ["issuer", "rollover", "root"], ["issuer", "rollover", "main"], ["audit", "renew"]:

@@ -1,7 +1,9 @@
 #include "ca/store/lists.h"
 
 #include "ca/store/inventory.h"
+#include "ca/store/issuers.h"
 #include "ca/store/list_history.h"
+#include "ca/store/range_batch.h"
 #include "ca/store/range_scan.h"
 #include "tests/support/stores.h"
 #include "tests/support/test.h"
@@ -215,5 +217,47 @@ START_TEST(the_index_finds_each_range_that_meets_the_numbers_once)
 }
 END_TEST
 
+#define ADD_CERTIFICATE                                                                                                \
+    "INSERT INTO certificates (id, serial, kind, imported, issuer_id, holder, issued_at, not_after, list_id)"          \
+    " VALUES ($1 + 1, CAST($1 AS TEXT), 'signer', 0, $2, $3, 0, 9, nullif($1, 0))"
+
+/* Every third list is the asker's own. The ranges of all of them alternate, and those of the last run on alone. */
+START_TEST(what_others_hold_is_found_among_more_lists_and_ranges_than_a_batch_takes)
+{
+    const tn_t first = 1000000;
+    const tn_t lists = 2 * BATCH_LISTS + 3;
+    struct store *store = open_test_store("overlap");
+    struct issuer_row issuer = {.name = "main", .generation = 1, .certificate_id = 1, .key_location = "key"};
+    struct tn_set expected = {0};
+    struct tn_set held = {0};
+    int64_t id;
+
+    assert_ok(
+        store_begin(store, STORE_WRITE, &error) &&
+        store_execute(store, ADD_CERTIFICATE, VALUES(integer_value(0), optional_value(0), text_value("")), &error) &&
+        issuers_add(store, &issuer, &error));
+    for (tn_t i = 0; i < lists; i++) {
+        struct tn_list list = {0};
+        for (tn_t turn = 0; turn < (i + 1 < lists ? 3 : BATCH_RANGES + 9); turn++) {
+            struct tn_range range = {first + 2 * (turn * lists + i), first + 2 * (turn * lists + i)};
+            assert_ok(tn_set_add(&list.numbers, range, &error) && (i % 3 == 0 || tn_set_add(&expected, range, &error)));
+        }
+        assert_ok(
+            lists_add(store, &list, NULL, NULL, 0, &id, &error) &&
+            store_execute(store, ADD_CERTIFICATE,
+                          VALUES(integer_value(id), integer_value(issuer.id), text_value(i % 3 == 0 ? "own" : "other")),
+                          &error));
+        tn_list_free(&list);
+    }
+    tn_set_normalize(&expected);
+    assert_ok(lists_find_overlap(store, &(struct overlap_query){"main", "own", 1},
+                                 &(struct tn_set){&(struct tn_range){first, 2 * first}, 1}, &held, &id, &error));
+    assert_that(id == (int64_t)lists + 1 && tn_set_within(&held, &expected) && tn_set_within(&expected, &held));
+    tn_set_free(&expected);
+    tn_set_free(&held);
+    store_close(store);
+}
+
 TEST_SUITE("stored lists", every_version_of_a_list_matches_set_algebra, a_list_grows_up_to_its_limit_and_no_further,
-           an_inventory_stays_in_normal_form, the_index_finds_each_range_that_meets_the_numbers_once)
+           an_inventory_stays_in_normal_form, the_index_finds_each_range_that_meets_the_numbers_once,
+           what_others_hold_is_found_among_more_lists_and_ranges_than_a_batch_takes)
