@@ -15,7 +15,7 @@ static bool read_body(struct exchange *exchange, struct error *error)
         return refuse(exchange, PROBLEM_WRONG_MEDIA_TYPE, error,
                       "the Content-Type must be " ACME_MESSAGE_TYPE " (RFC 8555 section 6.2)");
 
-    bool ok = json_parse(buffer_bytes(&exchange->request->body), &body, error) &&
+    bool ok = json_parse_message(buffer_bytes(&exchange->request->body), &body, error) &&
               message_parse(body, &exchange->message, error);
     json_object_put(body);
     return ok || refuse_as(exchange, PROBLEM_MALFORMED, error);

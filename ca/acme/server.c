@@ -79,7 +79,7 @@ static bool find_resource(struct exchange *exchange, const struct resource **res
 {
     struct bytes rest = bytes_of(exchange->request->rest);
     struct bytes issuer = bytes_split(&rest, '/');
-    bool has_id = bytes_find(rest, "/") < rest.size;
+    bool has_id = bytes_contain(rest, "/");
     struct bytes name = bytes_split(&rest, '/');
     char issuer_name[ISSUER_NAME_SIZE] = "";
 

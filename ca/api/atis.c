@@ -125,7 +125,7 @@ bool atis_open(struct atis *atis, const char *envelope, struct error *error)
 
     if (!check_headers(atis, error))
         return false;
-    if (!charset_normalize(body, error) || !json_parse(buffer_bytes(body), &atis->document, error))
+    if (!charset_normalize(body, error) || !json_parse_message(buffer_bytes(body), &atis->document, error))
         return blame(atis, ATIS_UNPARSABLE_BODY, NULL, error);
     if (!json_object_is_type(atis->document, json_type_object))
         return refuse(atis, ATIS_UNPARSABLE_BODY, NULL, "it is JSON, but no object", error);

@@ -1,7 +1,6 @@
 #include "ca/api/wallet.h"
 
 #include <dirent.h>
-#include <errno.h>
 #include <fnmatch.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -40,9 +39,7 @@ static bool list_names(const char *folder, struct strings *names, struct error *
 {
     struct dirent **found = NULL;
     int count = scandir(folder, &found, NULL, NULL);
-    char words[128];
-    bool ok = count >= 0 || fail(error, REASON_FILE_ERROR, "cannot list the folder %s: %s", folder,
-                                 strerror_r(errno, words, sizeof words));
+    bool ok = count >= 0 || fail_file(error, "list the folder", folder);
 
     for (int i = 0; i < count; i++) {
         struct bytes file = bytes_of(found[i]->d_name);

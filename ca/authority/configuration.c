@@ -102,7 +102,7 @@ static bool check_heading(const struct reading *reading, struct bytes line)
     struct bytes section = bytes_skip(bytes_take(line, bytes_find(line, "]")), 1);
     void *policy;
 
-    if (!bytes_start_with(line, "[") || bytes_find(line, "]") == line.size)
+    if (!bytes_start_with(line, "[") || !bytes_contain(line, "]"))
         return true;
     if (!bytes_start_with(section, ISSUER_SECTION))
         return check_section(section, reading->error);

@@ -98,7 +98,7 @@ static bool note_if_migration(void *is_migration, const struct log_head *row, st
 {
     (void)row;
     (void)error;
-    *(bool *)is_migration = bytes_find(entry, "\"action\":\"" ACTION "\"") < entry.size;
+    *(bool *)is_migration = bytes_contain(entry, "\"action\":\"" ACTION "\"");
     return true;
 }
 

@@ -52,7 +52,7 @@ bool line_stream_open(struct line_stream *stream, const char *path, size_t limit
     const char *encoding = charset_detect(unused(stream), &stream->used);
     struct bytes name = bytes_of(encoding);
     stream->unit_size = bytes_start_with(name, "UTF-16") ? 2 : bytes_start_with(name, "UTF-32") ? 4 : 1;
-    stream->is_big_endian = bytes_find(name, "BE") < name.size;
+    stream->is_big_endian = bytes_contain(name, "BE");
     stream->encoding = stream->unit_size > 1 ? encoding : NULL;
     return true;
 }

@@ -73,7 +73,7 @@ static bool read_entry(struct bytes line, const char *source, struct manifest *m
     struct bytes path = bytes_split(&line, ' ');
     struct manifest_entry *entry;
 
-    if (!bytes_start_with(path, "/") || !text_is_graphic(path) || bytes_find(path, "/../") < path.size)
+    if (!bytes_start_with(path, "/") || !text_is_graphic(path) || bytes_contain(path, "/../"))
         return fail_damaged(error, source);
     if (!manifest_add(manifest, path, &entry, error))
         return false;

@@ -38,7 +38,7 @@ static bool add_token(struct tokens *tokens, struct bytes token, struct error *e
 static bool add_lines(struct tokens *tokens, struct bytes text, const char *path, struct strings *warnings,
                       struct error *error)
 {
-    uint8_t line_end = bytes_find(text, "\n") < text.size ? '\n' : '\r';
+    uint8_t line_end = bytes_contain(text, "\n") ? '\n' : '\r';
 
     for (size_t number = 1; text.size > 0; number++) {
         struct bytes line = bytes_trim(bytes_split(&text, line_end));

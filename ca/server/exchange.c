@@ -198,7 +198,7 @@ void *http_exchange_begin(void *context, const char *target, struct MHD_Connecti
         return NULL;
     connection->exchange = (struct http_exchange){
         .request = {.connection = handle, .started = server_clock()},
-        .hides_nul = bytes_find(path, "%00") < path.size,
+        .hides_nul = bytes_contain(path, "%00"),
     };
     keep_text(path, connection->exchange.logged_path, LOGGED_PATH_SIZE);
     return connection;

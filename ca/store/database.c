@@ -113,7 +113,7 @@ static bool take_parameters(struct bytes query, struct buffer *url, struct datab
 static bool check_parts(struct bytes place, struct bytes after_user, const struct database *database,
                         struct error *error)
 {
-    if (bytes_find(after_user, "@") < after_user.size || !has_numeric_ports(bytes_split(&place, '/')))
+    if (bytes_contain(after_user, "@") || !has_numeric_ports(bytes_split(&place, '/')))
         return fail(error, REASON_INPUT_INVALID,
                     "the store's URL is not of the form " URL_FORM "; within a password or a parameter, write / as "
                     "%%2F and @ as %%40 (RFC 3986 section 2.1)");

@@ -55,7 +55,8 @@ static bool send_request(struct acme_client *client, const char *url, const stru
 
     bool is_json =
         response_has_type(response, "application/json") || response_has_type(response, "application/problem+json");
-    return !is_json || response->body.size == 0 || json_parse(buffer_bytes(&response->body), &client->answer, error) ||
+    return !is_json || response->body.size == 0 ||
+           json_parse_message(buffer_bytes(&response->body), &client->answer, error) ||
            fail_as(error, REASON_SERVER_ERROR, "the answer from %s", url);
 }
 

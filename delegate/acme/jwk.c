@@ -22,8 +22,8 @@ static bool write_curve_point(struct bytes point, struct buffer *json, struct er
         return fail(error, REASON_KEY_UNFIT, "the key's point is not uncompressed (RFC 5480 section 2.2)");
     json_write_text(json, "crv", "P-256");
     json_write_text(json, "kty", "EC");
-    message_write_base64(json, "x", bytes_take(bytes_skip(point, 1), COORDINATE_SIZE));
-    message_write_base64(json, "y", bytes_skip(point, 1 + COORDINATE_SIZE));
+    json_write_base64(json, "x", bytes_take(bytes_skip(point, 1), COORDINATE_SIZE), BASE64_URL);
+    json_write_base64(json, "y", bytes_skip(point, 1 + COORDINATE_SIZE), BASE64_URL);
     return true;
 }
 
@@ -47,9 +47,9 @@ static bool write_rsa_key(struct bytes bits, struct buffer *json, struct error *
     if (!ok || value < LEAST_EXPONENT || value % 2 == 0)
         return fail(error, REASON_KEY_UNFIT, "the RSA exponent is not an odd number from %d to 64 bits",
                     LEAST_EXPONENT);
-    message_write_base64(json, "e", without_sign(exponent));
+    json_write_base64(json, "e", without_sign(exponent), BASE64_URL);
     json_write_text(json, "kty", "RSA");
-    message_write_base64(json, "n", without_sign(modulus));
+    json_write_base64(json, "n", without_sign(modulus), BASE64_URL);
     return true;
 }
 

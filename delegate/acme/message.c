@@ -6,19 +6,9 @@
 #include "policy/json/write.h"
 #include "tnlist/base/encoding.h"
 
-void message_write_base64(struct buffer *json, const char *key, struct bytes bytes)
-{
-    struct buffer text = {.secret = json->secret};
-
-    base64_encode(&text, bytes, BASE64_URL);
-    json_write_text(json, key, buffer_text(&text));
-    json->failed |= text.failed;
-    buffer_free(&text);
-}
-
 bool message_decode_base64(struct bytes text, const char *what, struct buffer *out, struct error *error)
 {
-    bool is_standard = bytes_find(text, "+") < text.size || bytes_find(text, "/") < text.size;
+    bool is_standard = bytes_contain(text, "+") || bytes_contain(text, "/");
 
     for (int padding = 0; padding < 2 && text.size > 0 && text.data[text.size - 1] == '='; padding++)
         text.size--;
@@ -105,9 +95,9 @@ bool message_verify_mac(const struct jws *jws, struct bytes key, struct error *e
 static bool write_parts(struct bytes header, struct bytes payload, struct bytes signature, struct buffer *json,
                         struct error *error)
 {
-    message_write_base64(json, "protected", header);
-    message_write_base64(json, "payload", payload);
-    message_write_base64(json, "signature", signature);
+    json_write_base64(json, "protected", header, BASE64_URL);
+    json_write_base64(json, "payload", payload, BASE64_URL);
+    json_write_base64(json, "signature", signature, BASE64_URL);
     return buffer_check(json, error);
 }
 

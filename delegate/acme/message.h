@@ -7,9 +7,6 @@
 #define ACME_CHAIN_TYPE "application/pem-certificate-chain"
 #define ACME_ERROR_PREFIX "urn:ietf:params:acme:error:"
 
-/* Writes a JSON string of the bytes in base64url. */
-void message_write_base64(struct buffer *json, const char *key, struct bytes bytes);
-
 /* Appends the bytes. It takes either alphabet, padded or not, as deployed clients send. `what` is for the message. */
 MUST_CHECK bool message_decode_base64(struct bytes text, const char *what, struct buffer *out, struct error *error);
 

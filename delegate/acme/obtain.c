@@ -142,7 +142,7 @@ static bool finalize(struct acme_client *client, const char *url, const struct a
               key_write_request(wish->key, buffer_bytes(&subject), buffer_bytes(&extensions), &request, error);
     if (ok) {
         json_begin_object(&payload, NULL);
-        message_write_base64(&payload, "csr", buffer_bytes(&request));
+        json_write_base64(&payload, "csr", buffer_bytes(&request), BASE64_URL);
         ok = post_object(client, url, &payload, error);
     }
     buffer_free(&request);

@@ -173,7 +173,7 @@ static bool write_payload(const struct token_claims *claims, struct buffer *payl
     json_write_boolean(payload, "ca", claims->for_ca);
     json_write_text(payload, "fingerprint", fingerprint_format(claims->fingerprint, fingerprint));
     json_write_text(payload, "tktype", TOKEN_TYPE);
-    message_write_base64(payload, "tkvalue", buffer_bytes(&list));
+    json_write_base64(payload, "tkvalue", buffer_bytes(&list), BASE64_URL);
     json_end_object(payload);
     json_write_integer(payload, "exp", claims->expires);
     json_write_integer(payload, "iat", claims->not_before);

@@ -5,11 +5,11 @@
 #include <time.h>
 
 #include "delegate/fetch/disk_cache.h"
-#include "delegate/fetch/list_stream.h"
 #include "delegate/fetch/transfer.h"
 #include "delegate/fetch/url.h"
 #include "tnlist/base/pem.h"
 #include "tnlist/base/timestamp.h"
+#include "tnlist/stream.h"
 
 /* In seconds. */
 #define LONGEST_LIFETIME SECONDS_PER_DAY
@@ -31,7 +31,7 @@ struct source {
 struct intake {
     const struct source *source;
     struct document *document;
-    struct list_stream stream;
+    struct tn_stream stream;
     struct staged_file file;
     size_t saved; /* how much of the body in hand is in the file */
     bool is_saving;
@@ -111,7 +111,7 @@ bool document_check(const struct document *document, struct strings *warnings, s
     return ok;
 }
 
-static bool decode(const struct source *source, struct document *document, struct list_stream *stream,
+static bool decode(const struct source *source, struct document *document, struct tn_stream *stream,
                    struct error *error)
 {
     struct bytes body = buffer_bytes(&document->response.body);
@@ -125,7 +125,7 @@ static bool decode(const struct source *source, struct document *document, struc
     else if (source->kind == FETCH_TN_LIST && !stream->has_begun && bytes_start_with(bytes_trim(body), "<"))
         ok = fail(error, REASON_INPUT_INVALID, "it is an HTML or XML page, not a TN list in DER");
     else if (source->kind == FETCH_TN_LIST)
-        ok = list_stream_finish(stream, body, error);
+        ok = tn_stream_finish(stream, body, error);
     buffer_free(&certificates);
     if (!ok)
         transfer_blame(source->kind, source->url, error);
@@ -185,7 +185,7 @@ static bool read_from_disk(const struct source *source, struct document **stored
     if (document == NULL)
         return fail_memory(error);
 
-    struct list_stream stream = {.list = &document->list};
+    struct tn_stream stream = {.list = &document->list};
     bool is_hit = url_check(source->url, source->kind, &source->transport->options, &url, error) &&
                   disk_cache_read(source->disk_key, &document->response, &expires, error) &&
                   decode(source, document, &stream, error);
@@ -221,7 +221,7 @@ static bool save(struct intake *intake, struct error *error)
 static bool drain_list(struct buffer *body, void *context, struct error *error)
 {
     struct intake *intake = context;
-    bool ok = save(intake, error) && list_stream_drain(body, &intake->stream, error);
+    bool ok = save(intake, error) && tn_stream_drain(body, &intake->stream, error);
 
     intake->saved = body->size;
     return ok;

@@ -8,14 +8,8 @@
 #include <unistd.h>
 
 #include "policy/x509/chain.h"
+#include "tnlist/base/file.h"
 #include "tnlist/base/pem.h"
-
-static bool fail_path(struct error *error, const char *action, const char *path)
-{
-    char words[128];
-
-    return fail(error, REASON_FILE_ERROR, "cannot %s %s: %s", action, path, strerror_r(errno, words, sizeof words));
-}
 
 /* Points `*text` at a copy that the transport owns. */
 static bool keep(struct transport *transport, const char **text, struct error *error)
@@ -36,7 +30,7 @@ static bool hold_tls_ca(struct transport *transport, struct bytes pem, struct er
     transport->tls_ca_descriptor = memfd_create("tls-ca", MFD_CLOEXEC);
     transport->has_tls_ca = transport->tls_ca_descriptor >= 0;
     if (!transport->has_tls_ca || write(transport->tls_ca_descriptor, pem.data, pem.size) != (ssize_t)pem.size)
-        return fail_path(error, "keep a copy of", transport->options.tls_ca);
+        return fail_file(error, "keep a copy of", transport->options.tls_ca);
     snprintf(path, sizeof path, "/proc/self/fd/%d", transport->tls_ca_descriptor);
 
     /* Without /proc, the file must do as it is. */
@@ -65,7 +59,7 @@ static bool prepare_folder(const char *path, struct error *error)
     struct stat status;
 
     if ((mkdir(path, S_IRWXU) != 0 && errno != EEXIST) || stat(path, &status) != 0)
-        return fail_path(error, "make the cache folder", path);
+        return fail_file(error, "make the cache folder", path);
     return S_ISDIR(status.st_mode) || fail(error, REASON_FILE_ERROR, "the cache folder %s is not a folder", path);
 }
 
@@ -101,7 +95,7 @@ bool transport_add_resource(struct transport *transport, struct bytes url, const
         return fail(error, REASON_USAGE, "both %s and %s are given as the content of %.*s", earlier, path,
                     BYTES_FORMAT(url));
     if (stat(path, &status) != 0 || access(path, R_OK) != 0)
-        return fail_path(error, "read", path);
+        return fail_file(error, "read", path);
     if (S_ISDIR(status.st_mode))
         return fail(error, REASON_FILE_ERROR, "cannot read %s: it is a folder", path);
     return strings_add(&transport->resource_urls, url, error) &&

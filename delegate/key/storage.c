@@ -29,7 +29,7 @@ static bool classify(struct bytes der, bool *is_encrypted, struct error *error)
 /* OpenSSL's older encryption, which has no DER form: SEC1 or PKCS#1 behind Proc-Type and DEK-Info lines. */
 static bool is_legacy_encrypted(struct bytes content)
 {
-    return bytes_find(content, "Proc-Type: 4,ENCRYPTED") < content.size;
+    return bytes_contain(content, "Proc-Type: 4,ENCRYPTED");
 }
 
 static bool import(struct bytes encoding, gnutls_x509_crt_fmt_t format, const char *password, struct private_key *key,

@@ -16,7 +16,6 @@
 MUST_CHECK bool json_parse(struct bytes text, struct json_object **value, struct error *error);
 
 /* The same for what anyone may send. "{}," takes 250 times its size in memory, so objects and arrays are counted. */
-#define LIMIT_JSON_CONTAINERS 4096
 MUST_CHECK bool json_parse_message(struct bytes text, struct json_object **value, struct error *error);
 
 /* As json_parse, from a file, in any Unicode encoding, within the limit for small files. */

@@ -93,6 +93,7 @@ class Messages(AcmeTest):
         self.assertEqual(client.post(url, alg="PS256").json["algorithms"], ["ES256", "RS256"])
         for body in ["{", "[]", "null", json.dumps({**json.loads(client.sign(url)), "header": {}})]:
             self.assert_problem(client.send("POST", url, body), 400, "malformed")
+        self.assert_problem(client.send("POST", url, json.dumps([{}] * 4096)), 400, "malformed", "limit of 4096")
         self.assert_problem(client.send("POST", url, client.sign(url), "application/json"), 415, "malformed")
         self.assert_problem(client.send("GET", url), 405, "malformed", "POST-as-GET")
         self.assert_problem(client.post(url, []), 400, "malformed", "object")

@@ -126,6 +126,9 @@ class Requests(CappedTest, ApiTest):
         response = server.ask("POST", VERIFICATION, body.ljust(MIB + 1), JSON)
         self.assertEqual(response.status, 413)
         self.assertIn(b"limit of 1 MiB", response.body)
+        response = server.ask("POST", VERIFICATION, b"[" + b"{}," * (MIB // 3 - 2) + b"{}]", JSON)
+        self.assertEqual(response.status, 400)
+        self.assertIn(b"limit of 4096", response.body)
 
 
 class Numbers(CappedTest, CaTest):

@@ -25,6 +25,7 @@
 #define LIMIT_SMALL_FILE_SIZE (1 * MIB) /* a key, request, brand, password or configuration */
 
 #define LIMIT_JSON_DEPTH 32
+#define LIMIT_JSON_CONTAINERS 4096
 #define LIMIT_PATH_LENGTH 10
 #define LIMIT_IDENTITY_HEADERS 16
 #define LIMIT_DIV_HOPS 16

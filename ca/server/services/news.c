@@ -15,7 +15,7 @@ static bool read_entry(void *context, const struct log_head *row, struct bytes e
     struct news *news = context;
 
     (void)error;
-    news->revocations += bytes_find(entry, "\"action\":\"revoke\"") < entry.size;
+    news->revocations += bytes_contain(entry, "\"action\":\"revoke\"");
     news->sequence = row->sequence;
     return true;
 }

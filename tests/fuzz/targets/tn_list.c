@@ -1,5 +1,4 @@
 /* TN lists: a round trip keeps the list, a stream gives what the whole gives, and the algebra agrees with itself. */
-#include "delegate/fetch/list_stream.h"
 #include "policy/encompass.h"
 #include "tests/fuzz/harness.h"
 #include "tests/fuzz/objects.h"
@@ -7,6 +6,7 @@
 #include "tnlist/base/der.h"
 #include "tnlist/base/limits.h"
 #include "tnlist/codec.h"
+#include "tnlist/stream.h"
 
 /* Past the size from which a stream is decoded as it arrives. */
 #define STREAMED_SIZE (300 * KIB)
@@ -44,15 +44,15 @@ static void require_streamed_equals_whole(struct bytes der, size_t piece_size)
 {
     struct tn_list whole = {0};
     struct tn_list streamed = {0};
-    struct list_stream stream = {.list = &streamed};
+    struct tn_stream stream = {.list = &streamed};
     struct buffer arrived = {0};
     bool ok = true;
 
     for (struct bytes rest = der; ok && rest.size > 0; rest = bytes_skip(rest, piece_size)) {
         buffer_append(&arrived, bytes_take(rest, piece_size));
-        ok = list_stream_drain(&arrived, &stream, &error);
+        ok = tn_stream_drain(&arrived, &stream, &error);
     }
-    ok = accepted(ok && list_stream_finish(&stream, buffer_bytes(&arrived), &error));
+    ok = accepted(ok && tn_stream_finish(&stream, buffer_bytes(&arrived), &error));
     require(ok == accepted(tn_list_decode(der, &whole, &error)));
     require(!ok || tn_list_equal(&whole, &streamed));
     tn_list_free(&whole);

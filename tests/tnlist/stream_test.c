@@ -1,4 +1,4 @@
-#include "delegate/fetch/list_stream.h"
+#include "tnlist/stream.h"
 #include "tests/support/test.h"
 #include "tnlist/base/limits.h"
 #include "tnlist/codec.h"
@@ -26,7 +26,7 @@ static void make_list(void)
 static bool stream_in(struct bytes input, uint64_t seed)
 {
     struct tn_list list = {0};
-    struct list_stream stream = {.list = &list};
+    struct tn_stream stream = {.list = &list};
     struct buffer arrived = {0};
     bool ok = true;
 
@@ -35,9 +35,9 @@ static bool stream_in(struct bytes input, uint64_t seed)
         input = bytes_skip(input, piece.size);
         buffer_append(&arrived, piece);
         most_held = arrived.size > most_held ? arrived.size : most_held;
-        ok = list_stream_drain(&arrived, &stream, &error);
+        ok = tn_stream_drain(&arrived, &stream, &error);
     }
-    ok = ok && list_stream_finish(&stream, buffer_bytes(&arrived), &error);
+    ok = ok && tn_stream_finish(&stream, buffer_bytes(&arrived), &error);
     assert_that(!ok || tn_list_equal(&list, &original));
     buffer_free(&arrived);
     tn_list_free(&list);

@@ -1,4 +1,4 @@
-#include "delegate/fetch/list_stream.h"
+#include "tnlist/stream.h"
 
 #include <string.h>
 
@@ -18,7 +18,7 @@ static bool fail_frame(struct error *error)
 }
 
 /* der_next wants the whole content. A list of at least one batch has a length of three or four bytes. */
-static bool begin(struct list_stream *stream, struct bytes *input, struct error *error)
+static bool begin(struct tn_stream *stream, struct bytes *input, struct error *error)
 {
     size_t length_size = input->data[1] ^ LONG_LENGTH;
 
@@ -32,7 +32,7 @@ static bool begin(struct list_stream *stream, struct bytes *input, struct error 
 }
 
 /* While more may come, it stops before an entry that is not whole. */
-static bool read_entries(struct list_stream *stream, struct bytes *input, bool is_last, struct error *error)
+static bool read_entries(struct tn_stream *stream, struct bytes *input, bool is_last, struct error *error)
 {
     struct tn_reader reader = {*input, stream->position};
     struct der_element element;
@@ -49,9 +49,9 @@ static bool read_entries(struct list_stream *stream, struct bytes *input, bool i
     return ok;
 }
 
-bool list_stream_drain(struct buffer *arrived, void *stream, struct error *error)
+bool tn_stream_drain(struct buffer *arrived, void *stream, struct error *error)
 {
-    struct list_stream *state = stream;
+    struct tn_stream *state = stream;
     struct bytes rest = buffer_bytes(arrived);
 
     if (rest.size < BATCH_SIZE)
@@ -65,7 +65,7 @@ bool list_stream_drain(struct buffer *arrived, void *stream, struct error *error
     return true;
 }
 
-bool list_stream_finish(struct list_stream *stream, struct bytes rest, struct error *error)
+bool tn_stream_finish(struct tn_stream *stream, struct bytes rest, struct error *error)
 {
     if (!stream->has_begun)
         return tn_list_decode(rest, stream->list, error);
