@@ -34,6 +34,8 @@ static bool check_key(const struct issuer *issuer, const struct order *order, st
     if (!public_key_is_strong(key))
         return fail(error, REASON_KEY_UNFIT, "the key is %s; a CA needs P-256, P-384, P-521, or RSA of %d to %d bits",
                     public_key_describe(key, type), RSA_MINIMUM_BITS, RSA_MAXIMUM_BITS);
+    if (!public_key_check(key, error))
+        return fail_as(error, REASON_KEY_UNFIT, "the key cannot be certified");
     for (size_t i = 0; i < issuer->path.count; i++)
         if (bytes_equal(key->bits, issuer->path.items[i].key.bits))
             return fail(error, REASON_KEY_UNFIT, "the key is that of issuer \"%s\" or a CA above it; use a new one",

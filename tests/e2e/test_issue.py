@@ -270,6 +270,10 @@ class Refusals(CaTest):
         self.write("forged.csr", request.replace(b"Example bank", b"Example tank"))
         self.assert_refused("request-invalid", "holds the key",
                             ["issue", "--dir", "ca", "--csr", "forged.csr", "--spc", "123A"])
+        y = x509.load_der_x509_csr(request).public_key().public_numbers().y
+        self.write("off-curve.csr", request.replace(y.to_bytes(32), (y ^ 1).to_bytes(32)))
+        self.assert_refused("key-unfit", "not a valid one",
+                            ["issue", "--dir", "ca", "--csr", "off-curve.csr", "--spc", "123A"])
 
     def test_nothing_is_issued_for_an_output_that_cannot_be_written(self):
         before = self.audit_entries()
