@@ -11,13 +11,17 @@
 /* Past the size from which a stream is decoded as it arrives. */
 #define STREAMED_SIZE (300 * KIB)
 
+/* A range that ends in all nines is written as two entries (RFC 8226 section 9), which can happen once for each length.
+ */
+#define MOST_GROWTH (15 * (15 + 4) + 4)
+
 static void require_round_trip(const struct tn_list *list, size_t size_read)
 {
     struct buffer der = {0};
     struct tn_list again = {0};
 
     require(tn_list_encode(list, &der, &error) && tn_list_decode(buffer_bytes(&der), &again, &error));
-    require(tn_list_equal(list, &again) && der.size <= size_read);
+    require(tn_list_equal(list, &again) && der.size <= size_read + MOST_GROWTH);
     tn_list_describe(list, &der);
     tn_list_free(&again);
     buffer_free(&der);
