@@ -43,6 +43,11 @@ $(BUILD)/stirca: $(call objects,$(filter ca/cli/%,$(SOURCES))) $(BUILD)/core.a
 	@echo "  link     $@"
 	@$(LINK) -o $@ $^ $(LIBRARIES)
 
+# The tests start it thousands of times, and so linked a sanitized program starts in two thirds of the time.
+ifneq ($(findstring address,$(SANITIZE)),)
+$(BUILD)/stirca: private LINK += -static-libasan -static-libubsan -no-pie
+endif
+
 $(BUILD)/core.a: $(call objects,$(filter-out ca/cli/%,$(SOURCES)))
 	@rm -f $@ && $(AR) qcs $@ $^
 
@@ -65,6 +70,10 @@ $(BUILD)/generated/%.inc: FORCE
 # Tests. `make run/tests/tnlist/set_test.c` or `make run/tests/e2e/test_issue.py` runs one file.
 
 TESTS := $(filter %_test.c,$(TEST_SOURCES)) $(call find_files,tests/e2e,test_*.py)
+# A sanitized run leaves out the tests of documents and lists.
+ifdef SANITIZE
+TESTS := $(filter-out $(patsubst %,tests/e2e/test_%.py,conformance guides layers pages released_surface),$(TESTS))
+endif
 RUN_PYTHON := STIRCA=$(abspath $(BUILD)/stirca) STIRCA_BUILD=$(abspath $(BUILD)) PYTHONPATH=$(CURDIR) \
 	PYTHONDONTWRITEBYTECODE=1 $(PYTHON)
 

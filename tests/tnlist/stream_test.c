@@ -1,7 +1,7 @@
-#include "tnlist/stream.h"
 #include "tests/support/test.h"
 #include "tnlist/base/limits.h"
 #include "tnlist/codec.h"
+#include "tnlist/stream.h"
 
 static struct tn_list original;
 static struct buffer der;

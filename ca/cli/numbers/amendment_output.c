@@ -1,7 +1,7 @@
 #include "ca/cli/numbers/amendment_output.h"
 
-#include "ca/cli/output.h"
 #include "ca/cli/flags/scope.h"
+#include "ca/cli/output.h"
 
 static void write_list(struct buffer *json, const char *key, const struct tn_list *list)
 {
