@@ -21,7 +21,7 @@ struct on_demand {
 };
 
 /* Declares a pointer with the type that the library's own header gives the function. */
-#define ON_DEMAND_POINTER(prefix, name) __typeof__(prefix##name)(*name)
+#define ON_DEMAND_POINTER(prefix, name) __typeof__(prefix##name) *name /* NOLINT(bugprone-macro-parentheses) */
 
 /* Fills every pointer, once; any thread may call it, and later calls cost nothing. The library stays loaded. */
 MUST_CHECK bool on_demand_load(struct on_demand *library, struct error *error);

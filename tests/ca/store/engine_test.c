@@ -247,12 +247,13 @@ START_TEST(a_schema_that_is_made_later_does_not_change_the_writers_lock)
 {
     struct database database;
     struct store *store;
-    char *own;
+    char own[DATABASE_URL_SIZE];
 
     make_test_database(&database);
-    own = strrchr(database.url, 'D') + 1; /* after search_path%3D */
-    memmove(own + strlen("later,"), own, strlen(own) + 1);
-    memcpy(own, "later,", strlen("later,"));
+
+    char *path = strrchr(database.url, 'D') + 1; /* after search_path%3D */
+    snprintf(own, sizeof own, "%s", path);
+    snprintf(path, sizeof database.url - (size_t)(path - database.url), "later,%.100s", own);
     assert_ok(postgresql_connect(&database, &store, &error));
     commit_script(store, "CREATE SCHEMA later");
     assert_that(integer_of(store, "SELECT count(*) WHERE current_schema() = 'later'") == 0);
