@@ -1,6 +1,7 @@
 /* What the SQL above an engine relies on. */
 #include "ca/store/engine.h"
 
+#include <stdio.h>
 #include <string.h>
 
 #include "ca/store/query.h"
