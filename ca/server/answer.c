@@ -31,7 +31,7 @@ static bool adopt(struct http_request *request, unsigned int status, struct MHD_
     http_withdraw(request);
     request->response = response;
     request->status = status;
-    request->sends_body = has_body && content.body.size > 0;
+    request->sent_body_size = has_body ? content.body.size : 0;
     return (response != NULL || fail_memory(error)) &&
            http_add_header(request, MHD_HTTP_HEADER_CONTENT_TYPE, content.type, error) &&
            http_add_header(request, MHD_HTTP_HEADER_CACHE_CONTROL, content.cache_control, error) &&

@@ -1,7 +1,11 @@
 #include "ca/server/connection.h"
 
-#include <errno.h>
+#include <linux/sockios.h>
 #include <stdlib.h>
+#include <sys/ioctl.h>
+
+#define SHORT_ANSWER_SIZE 1400 /* as libmicrohttpd reckons it */
+#define MOST_GATHERED_SIZE (8 * KIB)
 
 struct connection *connection_of(struct MHD_Connection *handle)
 {
@@ -13,48 +17,38 @@ static gnutls_session_t session_of(struct MHD_Connection *handle)
     return MHD_get_connection_info(handle, MHD_CONNECTION_INFO_GNUTLS_SESSION)->tls_session;
 }
 
-static ssize_t send_after_head(struct connection *connection, struct bytes record)
+/*
+ * libmicrohttpd sends a head and a body as two TLS records, and one for both takes far less time at either end. Two
+ * sockets are left to it: one that is not empty, since it would not send the rest of a record that was taken in part,
+ * and one that has had a short answer, since it leaves that corked and flushes it only after its own writes.
+ */
+void connection_gather_answer(struct connection *connection, size_t body_size)
 {
-    size_t held = connection->held_head.size;
-    struct iovec parts[] = {{connection->held_head.data, held}, {bytes_for_api(record), record.size}};
-    struct msghdr message = {.msg_iov = parts, .msg_iovlen = COUNT_OF(parts)};
-    ssize_t sent = sendmsg(connection->visit.descriptor, &message, MSG_NOSIGNAL);
+    int unsent;
 
-    if (sent < 0)
-        return sent;
-    buffer_drop(&connection->held_head, (size_t)sent);
-    if ((size_t)sent > held)
-        return sent - (ssize_t)held;
-    errno = EAGAIN;
-    return -1;
+    connection->may_be_corked |= body_size < SHORT_ANSWER_SIZE;
+    connection->is_gathering = connection->tls != NULL && !connection->may_be_corked &&
+                               body_size <= MOST_GATHERED_SIZE &&
+                               ioctl(connection->visit.descriptor, SIOCOUTQ, &unsent) == 0 && unsent == 0;
+    if (connection->is_gathering)
+        gnutls_record_cork(session_of(connection->exchange.request.connection));
 }
 
-/* libmicrohttpd sends a head and a body as two TLS records. One packet for both takes far less time at either end. */
-static ssize_t push(gnutls_transport_ptr_t context, const void *data, size_t size)
+void connection_send_gathered(struct connection *connection)
 {
-    struct connection *connection = context;
-
-    if (!connection->body_follows)
-        return send_after_head(connection, (struct bytes){data, size});
-    connection->body_follows = false;
-    buffer_append(&connection->held_head, (struct bytes){data, size});
-    if (!connection->held_head.failed)
-        return (ssize_t)size;
-    errno = ENOMEM;
-    return -1;
+    if (connection->is_gathering && gnutls_record_uncork(session_of(connection->exchange.request.connection), 0) < 0)
+        shutdown(connection->visit.descriptor, SHUT_RDWR);
+    connection->is_gathering = false;
 }
 
 static bool begin_tls(struct connection *connection, gnutls_session_t session)
 {
-    gnutls_transport_set_ptr2(session, gnutls_transport_get_ptr(session), connection);
-    gnutls_transport_set_push_function(session, push);
     connection->tls = current_get(connection->server->options->tls);
     return tls_identity_present((struct tls_identity *)connection->tls, session);
 }
 
 static void connection_free(struct connection *connection)
 {
-    buffer_free(&connection->held_head);
     cached_release(connection->known_by);
     cached_release(connection->tls);
     free(connection);

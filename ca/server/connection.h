@@ -35,8 +35,8 @@ struct connection {
     struct cached *tls;      /* the identity that it was given */
     struct cached *known_by; /* the identity whose CAs last accepted its client, */
     int64_t known_until;     /* and when to ask them again */
-    bool body_follows;       /* the next TLS record, which is therefore held back */
-    struct buffer held_head;
+    bool is_gathering;
+    bool may_be_corked;
     struct http_exchange exchange;
 };
 
@@ -51,6 +51,10 @@ enum MHD_Result http_exchange_continue(void *context, struct MHD_Connection *han
                                        const char *method, const char *version, const char *piece, size_t *piece_size,
                                        void **state);
 void http_exchange_end(void *context, struct MHD_Connection *handle, void **state, enum MHD_RequestTerminationCode how);
+
+/* What libmicrohttpd writes between these two leaves as one TLS record, where that is safe. */
+void connection_gather_answer(struct connection *connection, size_t body_size);
+void connection_send_gathered(struct connection *connection);
 
 /* The first refusal stands. It never repeats the request. */
 PRINTF_LIKE(3)

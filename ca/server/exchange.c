@@ -133,7 +133,8 @@ static enum MHD_Result respond(struct connection *connection)
               (!is_last || http_add_header(request, MHD_HTTP_HEADER_CONNECTION, "close", &unsent)) &&
               MHD_queue_response(request->connection, request->status, request->response) == MHD_YES;
     http_withdraw(request);
-    connection->body_follows = ok && request->sends_body;
+    if (ok)
+        connection_gather_answer(connection, request->sent_body_size);
     http_exchange_record(connection);
     gate_begin_stage(connection->server->gate, &connection->visit, VISIT_SENDING);
     return ok ? MHD_YES : MHD_NO;
@@ -232,6 +233,7 @@ void http_exchange_end(void *context, struct MHD_Connection *handle, void **stat
     if (connection == NULL)
         return;
     *state = NULL;
+    connection_send_gathered(connection);
     http_exchange_record(connection);
     http_withdraw(&connection->exchange.request);
     drop_body(connection);

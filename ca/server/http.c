@@ -49,10 +49,15 @@ static unsigned int count_loops(void)
 static struct MHD_Daemon *start_daemon(struct http_server *server)
 {
     const struct http_options *options = server->options;
-    unsigned int flags = MHD_USE_EPOLL_INTERNAL_THREAD | MHD_ALLOW_SUSPEND_RESUME | MHD_USE_NO_LISTEN_SOCKET;
+    unsigned int flags = MHD_USE_EPOLL_INTERNAL_THREAD | MHD_ALLOW_SUSPEND_RESUME |
+                         (options->deals_connections ? MHD_USE_NO_LISTEN_SOCKET : 0);
+    struct MHD_OptionItem listening[] = {
+        {options->deals_connections ? MHD_OPTION_END : MHD_OPTION_LISTEN_SOCKET, server->listener, NULL},
+        {MHD_OPTION_END, 0, NULL}};
 
     /* clang-format off */
     return MHD_start_daemon(options->tls != NULL ? flags | MHD_USE_TLS : flags, 0, NULL, NULL, http_exchange_continue, server,
+        MHD_OPTION_ARRAY, listening,
         MHD_OPTION_THREAD_POOL_SIZE, count_loops(),
         MHD_OPTION_CONNECTION_LIMIT, (unsigned int)options->limits.connections + 2 * GATE_MOST_EXCESS,
         MHD_OPTION_CONNECTION_MEMORY_LIMIT, HEAD_MEMORY_SIZE,
@@ -66,8 +71,7 @@ static struct MHD_Daemon *start_daemon(struct http_server *server)
     /* clang-format on */
 }
 
-/* Connections are dealt out from here, since loops that accepted their own would share a few of them unevenly. */
-static void *accept_connections(void *context)
+static void *deal_connections(void *context)
 {
     struct http_server *server = context;
     struct pollfd readable = {.fd = server->listener, .events = POLLIN};
@@ -103,7 +107,8 @@ bool http_start(const struct http_options *options, struct http_server *server, 
         return false;
     server->daemon = start_daemon(server);
     server->is_accepting =
-        server->daemon != NULL && pthread_create(&server->acceptor, NULL, accept_connections, server) == 0;
+        server->daemon != NULL &&
+        (!options->deals_connections || pthread_create(&server->acceptor, NULL, deal_connections, server) == 0);
     if (!server->is_accepting)
         close(server->listener);
     return server->is_accepting || fail(error, REASON_SERVER_ERROR, "the server on %s did not start", server->address);
@@ -120,9 +125,11 @@ void http_drain(struct http_server *server)
     if (!server->is_accepting)
         return;
     server->is_draining = true;
+    if (!server->options->deals_connections)
+        MHD_quiesce_daemon(server->daemon);
     shutdown(server->listener, SHUT_RDWR);
-    pthread_join(server->acceptor, NULL);
-    close(server->listener);
+    if (server->options->deals_connections)
+        pthread_join(server->acceptor, NULL);
     await_answers(server, DRAIN_STEPS);
 }
 
@@ -134,6 +141,8 @@ void http_stop(struct http_server *server)
     await_answers(server, LAST_ANSWER_STEPS);
     if (server->daemon != NULL)
         MHD_stop_daemon(server->daemon);
+    if (server->is_accepting)
+        close(server->listener);
     workers_free(server->large_body_workers);
     workers_free(server->workers);
     gate_free(server->gate);

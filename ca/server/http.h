@@ -35,7 +35,7 @@ struct http_request {
 
     struct MHD_Response *response; /* these three once answered */
     unsigned int status;
-    bool sends_body;
+    size_t sent_body_size;
     char id[HTTP_REQUEST_ID_SIZE]; /* empty unless the server has `request_ids` */
     char note[HTTP_NOTE_SIZE];     /* a handler's few words for the log line */
 };
@@ -71,6 +71,10 @@ struct http_options {
     size_t most_body_bytes;
     bool request_ids; /* echo the client's X-RequestID, or make one up */
     bool logs_requests;
+
+    /* Loops that accept their own connections share a few of them unevenly. Dealing them out suits slow handlers, but
+     * libmicrohttpd then makes two more system calls for each answer. */
+    bool deals_connections;
     void (*log)(const char *message);
     void (*log_cause)(const char *message); /* of a failure, which many requests may share */
 

@@ -1,11 +1,11 @@
 """How fast `serve` sends a chain over HTTPS with keep-alive, beside nginx; and its lists and OCSP, for sizing."""
 import unittest
 
-from tests.support.load import CONNECTIONS, LoadTest, print_figures
+from tests.support.load import CONNECTIONS, LoadTest, compare, print_figures
 from tests.support.sharing import SharingTest
 
-ROUNDS = 5
-SECONDS = 2
+ROUNDS = 11
+SECONDS = 1
 
 # Both write a line for each request as it ends, and send the same headers. One process is nginx's one worker.
 NGINX = """
@@ -70,9 +70,10 @@ class Serving(LoadTest, SharingTest):
                   f"the median of {ROUNDS} rounds of {SECONDS} s")
 
         rounds = [[self.download(server, path, chain) for server in servers] for _ in range(ROUNDS)]
-        ours, theirs = map(print_figures, ["stirca serve", "nginx"], zip(*rounds))
-        print(f"stirca has {ours.rate / theirs.rate:.0%} of nginx's rate by the clock, and "
-              f"{theirs.microseconds / ours.microseconds:.0%} by processor time  (target 90%)")
+        for name, own in zip(["stirca serve", "nginx"], zip(*rounds)):
+            print_figures(name, own)
+        print("stirca has {:.0%} of nginx's rate by the clock, and {:.0%} by processor time  (target 90%)"
+              .format(*compare(rounds)))
 
         server = servers[0]
         print_figures("a TN list", [self.download(server, list_path, server.ask("GET", list_path).body)])

@@ -45,11 +45,17 @@ def figures_of(rounds):
                    statistics.median(each.processor_seconds / each.requests * 1e6 for each in rounds))
 
 
+def compare(rounds):
+    """Ours over theirs, by the clock and by processor time. Taken pair by pair, so that drift cancels out."""
+    pairs = [(figures_of([ours]), figures_of([theirs])) for ours, theirs in rounds]
+    return (statistics.median(ours.rate / theirs.rate for ours, theirs in pairs),
+            statistics.median(theirs.microseconds / ours.microseconds for ours, theirs in pairs))
+
+
 def print_figures(name, rounds):
     figures = figures_of(rounds)
     print(f"{name:36} {figures.rate:7.0f}/s by the clock  {figures.microseconds:6.1f} us of processor time a request"
           f"  (core {figures.rate * figures.microseconds / 1e6:.0%} busy)")
-    return figures
 
 
 class LoadTest(ServerTest):

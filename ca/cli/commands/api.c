@@ -173,6 +173,7 @@ static void configure(const struct arguments *arguments, struct serving *serving
     daemon->options.address = address != NULL ? address : DEFAULT_ADDRESS;
     daemon->options.loopback_only = chain == NULL && !argument_given(arguments, &flag_no_tls);
     daemon->options.request_ids = true;
+    daemon->options.deals_connections = true;
     daemon->options.write_refusal = atis_write_refusal;
     daemon->options.routes = serving->routes;
     daemon->options.route_count = api_list_routes(&serving->api, argument_given(arguments, &flag_credentials),
