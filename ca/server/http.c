@@ -125,11 +125,11 @@ void http_drain(struct http_server *server)
     if (!server->is_accepting)
         return;
     server->is_draining = true;
-    if (!server->options->deals_connections)
-        MHD_quiesce_daemon(server->daemon);
-    shutdown(server->listener, SHUT_RDWR);
-    if (server->options->deals_connections)
+    shutdown(server->listener, SHUT_RDWR); /* MHD_quiesce_daemon races with the loops, and then aborts */
+    if (server->options->deals_connections) {
         pthread_join(server->acceptor, NULL);
+        close(server->listener); /* otherwise it is libmicrohttpd's */
+    }
     await_answers(server, DRAIN_STEPS);
 }
 
@@ -141,8 +141,6 @@ void http_stop(struct http_server *server)
     await_answers(server, LAST_ANSWER_STEPS);
     if (server->daemon != NULL)
         MHD_stop_daemon(server->daemon);
-    if (server->is_accepting)
-        close(server->listener);
     workers_free(server->large_body_workers);
     workers_free(server->workers);
     gate_free(server->gate);
