@@ -101,18 +101,25 @@ void jws_write_signing_input(struct buffer *out, struct bytes header, struct byt
     base64_encode(out, payload, BASE64_URL);
 }
 
-bool jws_sign(const struct private_key *key, struct bytes header, struct bytes payload, struct buffer *out,
-              struct error *error)
+bool jws_write_signature(const struct private_key *key, struct bytes signing_input, struct buffer *out,
+                         struct error *error)
 {
     uint8_t signature[ES256_SIGNATURE_SIZE];
-    size_t start = out->size;
 
-    jws_write_signing_input(out, header, payload);
-    if (!buffer_check(out, error) || !es256_sign(key, bytes_skip(buffer_bytes(out), start), signature, error))
+    if (!es256_sign(key, signing_input, signature, error))
         return false;
     buffer_append_byte(out, '.');
     base64_encode(out, (struct bytes){signature, sizeof signature}, BASE64_URL);
     return buffer_check(out, error);
+}
+
+bool jws_sign(const struct private_key *key, struct bytes header, struct bytes payload, struct buffer *out,
+              struct error *error)
+{
+    size_t start = out->size;
+
+    jws_write_signing_input(out, header, payload);
+    return buffer_check(out, error) && jws_write_signature(key, bytes_skip(buffer_bytes(out), start), out, error);
 }
 
 void jws_free(struct jws *jws)

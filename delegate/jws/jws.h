@@ -36,6 +36,10 @@ MUST_CHECK bool jws_verify(const struct jws *jws, gnutls_pubkey_t key, struct er
 /* Appends the base64url of a header and a payload, with a dot between them. */
 void jws_write_signing_input(struct buffer *out, struct bytes header, struct bytes payload);
 
+/* Appends ".SIGNATURE". The input may lie in `out`. */
+MUST_CHECK bool jws_write_signature(const struct private_key *key, struct bytes signing_input, struct buffer *out,
+                                    struct error *error);
+
 /* Appends "HEADER.PAYLOAD.SIGNATURE". The header is JSON text that says "alg":"ES256". */
 MUST_CHECK bool jws_sign(const struct private_key *key, struct bytes header, struct bytes payload, struct buffer *out,
                          struct error *error);

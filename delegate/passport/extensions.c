@@ -1,5 +1,6 @@
 #include "delegate/passport/extensions.h"
 
+#include <ctype.h>
 #include <string.h>
 
 #include "policy/json/value.h"
@@ -12,7 +13,7 @@ static bool is_uuid(const char *text)
     if (strlen(text) != strlen(shape))
         return false;
     for (size_t i = 0; shape[i] != '\0'; i++)
-        if (strchr(shape[i] == 'x' ? "0123456789abcdefABCDEF" : "-", text[i]) == NULL)
+        if (shape[i] == 'x' ? !isxdigit((unsigned char)text[i]) : text[i] != '-')
             return false;
     return true;
 }

@@ -11,7 +11,7 @@
 #include "tnlist/base/text.h"
 
 /* Stands for a signature in the draft that is checked, so that the draft is as long as the token will be. */
-#define BLANK_SIGNATURE "AAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAA"
+#define BLANK_SIGNATURE ".AAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAA"
 
 static bool check_x5u(const char *x5u, struct strings *warnings, struct error *error)
 {
@@ -68,6 +68,7 @@ struct draft {
     struct buffer header;
     struct buffer payload;
     struct buffer identity;
+    size_t signature_offset; /* of the blank one, in that */
     struct verdict verdict;
 };
 
@@ -93,28 +94,21 @@ static bool read_request(const struct sign_request *request, struct draft *draft
     return ok;
 }
 
-/* Makes a whole token into the value of an Identity header. */
-static bool finish_identity(const struct signer *signer, const struct sign_request *request, struct buffer *token,
-                            struct error *error)
-{
-    if (request->compact && !token->failed) {
-        buffer_drop(token, token->size - strlen(".." BLANK_SIGNATURE));
-        token->data[0] = '.';
-    }
-    if (signer->x5u != NULL)
-        identity_write_parameters(token, signer->x5u, request->type);
-    return buffer_check(token, error);
-}
-
 static bool write_draft(const struct signer *signer, const struct sign_request *request, struct json_object *claims,
                         struct draft *draft, struct error *error)
 {
     passport_write_header(&draft->header, request->type, signer->x5u, signer->embeds_chain ? signer->chain : NULL);
     json_write_value(&draft->payload, NULL, claims);
-    jws_write_signing_input(&draft->identity, buffer_bytes(&draft->header), buffer_bytes(&draft->payload));
-    buffer_append_text(&draft->identity, "." BLANK_SIGNATURE);
+    if (request->compact)
+        buffer_append_byte(&draft->identity, '.');
+    else
+        jws_write_signing_input(&draft->identity, buffer_bytes(&draft->header), buffer_bytes(&draft->payload));
+    draft->signature_offset = draft->identity.size;
+    buffer_append_text(&draft->identity, BLANK_SIGNATURE);
+    if (signer->x5u != NULL)
+        identity_write_parameters(&draft->identity, signer->x5u, request->type);
     return buffer_check(&draft->header, error) && buffer_check(&draft->payload, error) &&
-           finish_identity(signer, request, &draft->identity, error);
+           buffer_check(&draft->identity, error);
 }
 
 /* A compact PASSporT verifies only if the verifier rebuilds the very claims that were signed. */
@@ -157,6 +151,20 @@ static bool check_draft(const struct signer *signer, const struct sign_request *
     return strings_add_all(warnings, &result->warnings, error);
 }
 
+/* What is signed is the very bytes that the checks have read. */
+static bool sign_draft(const struct signer *signer, const struct draft *draft, struct buffer *identity,
+                       struct error *error)
+{
+    struct bytes text = buffer_bytes(&draft->identity);
+    struct bytes checked = buffer_bytes(&draft->verdict.results[0]->passport.jws.signing_input);
+
+    buffer_append(identity, bytes_take(text, draft->signature_offset));
+    if (!jws_write_signature(signer->key, checked, identity, error))
+        return false;
+    buffer_append(identity, bytes_skip(text, identity->size));
+    return buffer_check(identity, error);
+}
+
 static bool check_form(const struct signer *signer, const struct sign_request *request, struct error *error)
 {
     if (request->sip.size > 0 && signer->x5u == NULL)
@@ -179,8 +187,7 @@ bool sign_call(const struct signer *signer, const struct sign_request *request, 
         compose_claims(request, &draft.call, call_caller(&draft.call, signer->prefer_from), result->claims, error) &&
         write_draft(signer, request, result->claims, &draft, error) &&
         check_draft(signer, request, &draft, &result->warnings, error) &&
-        jws_sign(signer->key, buffer_bytes(&draft.header), buffer_bytes(&draft.payload), &result->identity, error) &&
-        finish_identity(signer, request, &result->identity, error);
+        sign_draft(signer, &draft, &result->identity, error);
     if (ok && request->sip.size > 0)
         sip_add_field(buffer_bytes(&draft.dated), &draft.call.message, "Identity", buffer_bytes(&result->identity),
                       &result->sip);

@@ -83,9 +83,13 @@ bool identity_check_agrees(const struct identity *identity, const struct passpor
 
 void identity_write_parameters(struct buffer *out, const char *info, enum passport_type type)
 {
-    buffer_printf(out, ";info=<%s>;alg=ES256", info);
-    if (type != PASSPORT_BASE)
-        buffer_printf(out, ";ppt=%s", passport_type_names[type]);
+    buffer_append_text(out, ";info=<");
+    buffer_append_text(out, info);
+    buffer_append_text(out, ">;alg=ES256");
+    if (type != PASSPORT_BASE) {
+        buffer_append_text(out, ";ppt=");
+        buffer_append_text(out, passport_type_names[type]);
+    }
 }
 
 void identity_free(struct identity *identity)

@@ -3,23 +3,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-struct bytes bytes_of(const char *text)
-{
-    return (struct bytes){(const uint8_t *)text, text != NULL ? strlen(text) : 0};
-}
-
-struct bytes bytes_take(struct bytes bytes, size_t count)
-{
-    return (struct bytes){bytes.data, count < bytes.size ? count : bytes.size};
-}
-
-struct bytes bytes_skip(struct bytes bytes, size_t count)
-{
-    if (count > bytes.size)
-        count = bytes.size;
-    return count == 0 ? bytes : (struct bytes){bytes.data + count, bytes.size - count};
-}
-
 static bool is_space(uint8_t byte)
 {
     return byte == ' ' || (byte >= '\t' && byte <= '\r');
@@ -51,16 +34,6 @@ int bytes_compare(struct bytes left, struct bytes right)
     return order != 0 ? order : (left.size > right.size) - (left.size < right.size);
 }
 
-bool bytes_equal(struct bytes left, struct bytes right)
-{
-    return left.size == right.size && bytes_compare(left, right) == 0;
-}
-
-bool bytes_is(struct bytes bytes, const char *text)
-{
-    return bytes_equal(bytes, bytes_of(text));
-}
-
 static uint8_t lower(uint8_t byte)
 {
     return byte >= 'A' && byte <= 'Z' ? (uint8_t)(byte - 'A' + 'a') : byte;
@@ -79,11 +52,6 @@ bool bytes_equal_any_case(struct bytes left, struct bytes right)
 bool bytes_is_any_case(struct bytes bytes, const char *text)
 {
     return bytes_equal_any_case(bytes, bytes_of(text));
-}
-
-bool bytes_start_with(struct bytes bytes, const char *prefix)
-{
-    return bytes_is(bytes_take(bytes, strlen(prefix)), prefix);
 }
 
 bool bytes_start_with_any_case(struct bytes bytes, const char *prefix)
