@@ -25,7 +25,7 @@ HARDENING := -U_FORTIFY_SOURCE -D_FORTIFY_SOURCE=3 -fstack-protector-strong -fst
 	-ftrivial-auto-var-init=zero $(if $(filter x86_64-%,$(shell $(CC) -dumpmachine 2>/dev/null)),-fcf-protection)
 endif
 LANGUAGE := -std=c11 -D_GNU_SOURCE -DSTIRCA_VERSION='"$(VERSION)"' -iquote . -iquote $(BUILD)/generated
-COMPILE := $(CC) $(LANGUAGE) $(WARNINGS) $(HARDENING) -fPIC -fvisibility=hidden -pthread $(CPPFLAGS) $(CFLAGS)
+COMPILE := $(CC) $(LANGUAGE) $(WARNINGS) $(HARDENING) -fPIC -fno-plt -fvisibility=hidden -pthread $(CPPFLAGS) $(CFLAGS)
 LINK := $(CC) $(HARDENING) $(CFLAGS) -pie -pthread -Wl,-z,relro,-z,now,-z,noexecstack,--as-needed $(LDFLAGS)
 
 # libcurl, libpq and libzip are loaded on demand: see tnlist/base/on_demand.h.

@@ -53,11 +53,11 @@ bool check_within(struct bytes given, size_t limit, const char *what, struct err
             fail(error, REASON_INPUT_INVALID, "the %s is larger than the limit of %s", what, size_format(limit, text)));
 }
 
-bool check_settled(const struct error *kept, struct error *error)
+bool check_settled(const stirca_error *kept, struct error *error)
 {
-    if (kept->reason != REASON_NONE)
-        *error = *kept;
-    return kept->reason == REASON_NONE;
+    if (kept != NULL)
+        *error = kept->error;
+    return kept == NULL;
 }
 
 const char *item_at(const struct strings *strings, size_t index)

@@ -14,8 +14,8 @@ void *export_error(const struct error *error, stirca_error **out);
 /* The same for bytes, which may be NULL if there are none. Past the limit it fails with REASON_INPUT_INVALID. */
 MUST_CHECK bool check_within(struct bytes given, size_t limit, const char *what, struct error *error);
 
-/* For an object that keeps the first failure of its setters. */
-MUST_CHECK bool check_settled(const struct error *kept, struct error *error);
+/* For an object that keeps the first failure of its setters, through export_error. */
+MUST_CHECK bool check_settled(const stirca_error *kept, struct error *error);
 
 /* NULL past the end. */
 const char *item_at(const struct strings *strings, size_t index);

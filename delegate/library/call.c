@@ -11,7 +11,7 @@
 
 static bool is_usable(const stirca_call *call)
 {
-    return call != NULL && call->failure.reason == REASON_NONE;
+    return call != NULL && call->failure == NULL;
 }
 
 static struct bytes view(const void *data, size_t size)
@@ -45,6 +45,32 @@ static bool add_party(struct strings *parties, struct bytes party, const char *w
            strings_add(parties, party, error);
 }
 
+static bool set_party(struct strings *parties, struct bytes party, const char *what, struct error *error)
+{
+    strings_free(parties);
+    return add_party(parties, party, what, error);
+}
+
+static bool set_filled(struct buffer *kept, struct bytes given, size_t limit, const char *what, struct error *error)
+{
+    return check_filled(given, limit, what, error) && keep(kept, given, error);
+}
+
+/* Text that is too long earns a verdict, for which one byte past the limit is enough. */
+static bool set_text(stirca_call *call, struct bytes text, struct error *error)
+{
+    return check_within(text, SIZE_MAX, "call's text", error) &&
+           keep(&call->text, bytes_take(text, LIMIT_SIP_MESSAGE_SIZE + 1), error);
+}
+
+static bool set_time(stirca_call *call, int64_t time, struct error *error)
+{
+    call->has_time = true;
+    call->time = time;
+    return (time >= 0 && time <= TIMESTAMP_LAST) ||
+           fail(error, REASON_USAGE, "the call's time is not in seconds from 1970 to the year 9999");
+}
+
 static bool add_claim(stirca_call *call, const char *name, struct bytes value, bool is_json, struct error *error)
 {
     if (!check_given(name, "claim's name", error) || !check_within(value, LIMIT_TOKEN_SIZE, "claim", error) ||
@@ -70,67 +96,76 @@ stirca_call *stirca_call_new(void)
 
 /* Each setter fails into the call itself, so none has a result to check. */
 
-/* Text that is too long earns a verdict, for which one byte past the limit is enough. */
 void stirca_call_set_text(stirca_call *call, const char *text, size_t size)
 {
-    if (is_usable(call) && check_within(view(text, size), SIZE_MAX, "call's text", &call->failure))
-        keep(&call->text, bytes_take(view(text, size), LIMIT_SIP_MESSAGE_SIZE + 1), &call->failure);
+    struct error error;
+
+    if (is_usable(call) && !set_text(call, view(text, size), &error))
+        export_error(&error, &call->failure);
 }
 
 void stirca_call_set_orig(stirca_call *call, const char *party, size_t size)
 {
-    if (!is_usable(call))
-        return;
-    strings_free(&call->orig);
-    add_party(&call->orig, view(party, size), "caller", &call->failure);
+    struct error error;
+
+    if (is_usable(call) && !set_party(&call->orig, view(party, size), "caller", &error))
+        export_error(&error, &call->failure);
 }
 
 void stirca_call_add_dest(stirca_call *call, const char *party, size_t size)
 {
-    if (is_usable(call))
-        add_party(&call->dest, view(party, size), "destination", &call->failure);
+    struct error error;
+
+    if (is_usable(call) && !add_party(&call->dest, view(party, size), "destination", &error))
+        export_error(&error, &call->failure);
 }
 
 void stirca_call_set_div(stirca_call *call, const char *party, size_t size)
 {
-    if (!is_usable(call))
-        return;
-    strings_free(&call->div);
-    add_party(&call->div, view(party, size), "earlier destination", &call->failure);
+    struct error error;
+
+    if (is_usable(call) && !set_party(&call->div, view(party, size), "earlier destination", &error))
+        export_error(&error, &call->failure);
 }
 
 void stirca_call_set_time(stirca_call *call, int64_t time)
 {
-    if (!is_usable(call))
-        return;
-    call->has_time = true;
-    call->time = time;
-    if (time < 0 || time > TIMESTAMP_LAST)
-        error_set(&call->failure, REASON_USAGE, "the call's time is not in seconds from 1970 to the year 9999");
+    struct error error;
+
+    if (is_usable(call) && !set_time(call, time, &error))
+        export_error(&error, &call->failure);
 }
 
 void stirca_call_set_chain(stirca_call *call, const void *chain, size_t size)
 {
-    if (is_usable(call) && check_filled(view(chain, size), LIMIT_CHAIN_SIZE, "chain", &call->failure))
-        keep(&call->chain, view(chain, size), &call->failure);
+    struct error error;
+
+    if (is_usable(call) && !set_filled(&call->chain, view(chain, size), LIMIT_CHAIN_SIZE, "chain", &error))
+        export_error(&error, &call->failure);
 }
 
 void stirca_call_set_rcd(stirca_call *call, const char *json, size_t size)
 {
-    if (is_usable(call) && check_filled(view(json, size), LIMIT_SMALL_FILE_SIZE, "rich call data", &call->failure))
-        keep(&call->rcd, view(json, size), &call->failure);
+    struct error error;
+
+    if (is_usable(call) && !set_filled(&call->rcd, view(json, size), LIMIT_SMALL_FILE_SIZE, "rich call data", &error))
+        export_error(&error, &call->failure);
 }
 
 void stirca_call_add_claim(stirca_call *call, const char *name, const char *text, size_t size)
 {
-    if (is_usable(call))
-        add_claim(call, name, view(text, size), false, &call->failure);
+    struct error error;
+
+    if (is_usable(call) && !add_claim(call, name, view(text, size), false, &error))
+        export_error(&error, &call->failure);
 }
 
 void stirca_call_add_json_claim(stirca_call *call, const char *name, const char *json, size_t size)
 {
-    if (is_usable(call))
-        add_claim(call, name, view(json, size), true, &call->failure);
+    struct error error;
+
+    if (is_usable(call) && !add_claim(call, name, view(json, size), true, &error))
+        export_error(&error, &call->failure);
 }
 
 void stirca_call_free(stirca_call *call)
@@ -148,12 +183,13 @@ void stirca_call_free(stirca_call *call)
     strings_free(&call->dest);
     strings_free(&call->orig);
     buffer_free(&call->text);
+    stirca_error_free(call->failure);
     free(call);
 }
 
 bool library_call_check(const stirca_call *call, struct error *error)
 {
-    return check_given(call, "call", error) && check_settled(&call->failure, error);
+    return check_given(call, "call", error) && check_settled(call->failure, error);
 }
 
 int64_t library_call_time(const stirca_call *call)

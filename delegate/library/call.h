@@ -22,7 +22,7 @@ struct stirca_call {
     struct call_claim *claims;
     size_t claim_count;
     struct buffer rcd;
-    struct error failure;
+    stirca_error *failure;
 };
 
 /* Fails for NULL, and as a setter did. */

@@ -98,16 +98,19 @@ void stirca_options_set(stirca_options *options, const char *name, const char *v
     struct error error;
     enum option option;
 
-    if (options != NULL && options->failure.reason == REASON_NONE &&
+    if (options != NULL && options->failure == NULL &&
         !(check_given(name, "option's name", &error) && find(name, &option, &error) &&
           set(options, option, value, &error)))
-        options->failure = error;
+        export_error(&error, &options->failure);
 }
 
 void stirca_options_free(stirca_options *options)
 {
-    for (size_t i = 0; options != NULL && i < OPTION_COUNT; i++)
+    if (options == NULL)
+        return;
+    for (size_t i = 0; i < OPTION_COUNT; i++)
         wipe(&options->values[i]);
+    stirca_error_free(options->failure);
     free(options);
 }
 
@@ -127,7 +130,7 @@ bool options_copy(const stirca_options *options, enum option_user user, stirca_o
     *copy = stirca_options_new();
 
     bool ok = (*copy != NULL || fail_memory(error)) && check_given(options, "set of options", error) &&
-              check_settled(&options->failure, error);
+              check_settled(options->failure, error);
     for (enum option option = 0; ok && option < OPTION_COUNT; option++)
         ok = check_user(options, option, user, error) &&
              strings_add_all(&(*copy)->values[option], &options->values[option], error);

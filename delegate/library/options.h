@@ -44,7 +44,7 @@ enum option_user {
 
 struct stirca_options {
     struct strings values[OPTION_COUNT];
-    struct error failure;
+    stirca_error *failure;
 };
 
 /* Refuses options that are not all for that user, or lack one that it needs. Free the copy even on failure. */

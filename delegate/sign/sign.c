@@ -69,7 +69,7 @@ struct draft {
     struct buffer payload;
     struct buffer identity;
     size_t signature_offset; /* of the blank one, in that */
-    struct verdict verdict;
+    struct passport_result result;
 };
 
 /* RFC 8224 section 6.1, step 3. */
@@ -139,10 +139,8 @@ static bool check_draft(const struct signer *signer, const struct sign_request *
         .now = request->now,
         .before_signing = true,
     };
-    struct passport_result *result = verdict_add_result(&draft->verdict);
+    struct passport_result *result = &draft->result;
 
-    if (result == NULL)
-        return fail_memory(error);
     if (!steps_read(&setting, buffer_bytes(&draft->identity), result, error) || !check_rebuilt(draft, result, error) ||
         !steps_judge(&setting, result, error))
         return false;
@@ -156,7 +154,7 @@ static bool sign_draft(const struct signer *signer, const struct draft *draft, s
                        struct error *error)
 {
     struct bytes text = buffer_bytes(&draft->identity);
-    struct bytes checked = buffer_bytes(&draft->verdict.results[0]->passport.jws.signing_input);
+    struct bytes checked = buffer_bytes(&draft->result.passport.jws.signing_input);
 
     buffer_append(identity, bytes_take(text, draft->signature_offset));
     if (!jws_write_signature(signer->key, checked, identity, error))
@@ -191,7 +189,7 @@ bool sign_call(const struct signer *signer, const struct sign_request *request, 
     if (ok && request->sip.size > 0)
         sip_add_field(buffer_bytes(&draft.dated), &draft.call.message, "Identity", buffer_bytes(&result->identity),
                       &result->sip);
-    verdict_free(&draft.verdict);
+    result_free(&draft.result);
     buffer_free(&draft.identity);
     buffer_free(&draft.payload);
     buffer_free(&draft.header);

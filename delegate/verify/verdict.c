@@ -76,7 +76,7 @@ struct passport_result *verdict_add_result(struct verdict *verdict)
     return results[verdict->count] != NULL ? results[verdict->count++] : NULL;
 }
 
-static void result_free(struct passport_result *result)
+void result_free(struct passport_result *result)
 {
     strings_free(&result->warnings);
     identity_free(&result->identity);
@@ -84,13 +84,14 @@ static void result_free(struct passport_result *result)
     claims_free(&result->claims);
     credential_release(result->credential);
     rcd_report_free(&result->rcd);
-    free(result);
 }
 
 void verdict_drop_results(struct verdict *verdict)
 {
-    for (size_t i = 0; i < verdict->count; i++)
+    for (size_t i = 0; i < verdict->count; i++) {
         result_free(verdict->results[i]);
+        free(verdict->results[i]);
+    }
     free(verdict->results);
     verdict->results = NULL;
     verdict->count = 0;

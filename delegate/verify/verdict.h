@@ -79,6 +79,9 @@ enum step result_failed_step(const struct passport_result *result);
 /* Is it a link of a diversion, rather than a claim about the caller? */
 bool result_diverts(const struct passport_result *result);
 
+/* Frees what it holds. A verdict does so for its own. */
+void result_free(struct passport_result *result);
+
 /* The elements of "rcd" that a telephone knows how to show, ending with NULL. */
 extern const char *const verdict_display_pointers[];
 
