@@ -10,7 +10,7 @@ from cryptography import x509
 from cryptography.hazmat.primitives import hashes
 from cryptography.hazmat.primitives.asymmetric import ec
 
-from tests.support.ca import CaTest
+from tests.support.ca import CaTest, needs_sqlite
 from tests.support.calls import CARRIER, FINGERPRINT, ROOT, CallTest, digest, identity, invite, sdp, url_of
 from tests.support.pki import DEST, NOW, ORIG, canonical, constraints, tn_list
 from tests.support.sweep import SweepTest
@@ -88,6 +88,7 @@ def blur(value):
     return re.sub(r"[\w+/=]{30,}|\d{4}-\d\d-\d\dT[\d:]+Z", "*", str(value))
 
 
+@needs_sqlite
 class Issuance(CaTest, SweepTest):
     def setUp(self):
         super().setUp()

@@ -27,7 +27,7 @@ def make(*targets):
 
 def main():
     files = [path.relative_to(PROJECT) for path in sorted(PROJECT.glob("tests/e2e/test_*.py"))
-             if re.search(r"^class .*(Ca|Audit|Revoking|Acme)Test\b", path.read_text(), re.M)]
+             if re.search(r"^class .*(Ca|Audit|Revoking|Acme|Server|Api)Test\b", path.read_text(), re.M)]
     with postgres.Cluster(log_statement="all", log_parameter_max_length="0") as cluster:
         os.environ[postgres.SHARED] = cluster.url
         passed = make("run-postgresql-tests", "run/tests/e2e/test_postgresql.py",
