@@ -2,6 +2,9 @@
 import http.client
 import socket
 import time
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from itertools import permutations
 from urllib.parse import urlsplit
 
 from tests.support.pki import Certificate
@@ -161,6 +164,34 @@ class ServeTest(EitherServer, ServerTest):
                 self.assertEqual(answers.readline(), b"HTTP/1.1 200 OK\r\n")
                 length = int(http.client.parse_headers(answers)["Content-Length"])
                 self.assertEqual(answers.read(length), self.read("provider.pem"))
+
+    def test_answers_of_every_size_follow_each_other_on_one_connection(self):
+        server = self.start()
+        chain = urlsplit(self.issue("provider", "--spc", "123A")["x5u"]).path
+        kinds = [("GET", chain, 200), ("HEAD", chain, 200), ("GET", "/none", 404), ("GET", "/metrics", 200)]
+        for order in permutations(kinds):
+            with server.connect() as connection:
+                for method, path, status in order * 2:
+                    answer = ask(connection, method, path)
+                    self.assertEqual((answer.status, answer.will_close), (status, False))
+                    self.assertEqual(answer.body == self.read("provider.pem"), (method, path) == ("GET", chain))
+
+    def test_it_stops_cleanly_while_its_loops_are_busy(self):
+        """The stopping thread is held back at each epoll_ctl, so that it loses any race with a loop."""
+        def drip():
+            with suppress(OSError):
+                while True:
+                    connection.send(b"x")
+                    time.sleep(0.01)
+
+        self.init()
+        server = self.start_serve(under=["env", "ASAN_OPTIONS=exitcode=99:detect_leaks=0", "strace", "-Do", "trace",
+                                         "-e", "trace=epoll_ctl", "-e", "inject=epoll_ctl:delay_enter=100ms"])
+        with ThreadPoolExecutor(1) as pool, server.socket() as connection:
+            connection.sendall(b"GET /health HTTP/1.1\r\nHost: x\r\n\r\nGET /")
+            self.assertEqual(read_response(connection).status, 200)
+            pool.submit(drip)
+            self.stop(server.process)
 
     def test_a_client_that_stops_reading_is_cut_off(self):
         server = self.start("--idle-timeout", "1s")

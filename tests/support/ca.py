@@ -110,10 +110,11 @@ class CaTest(ProgramTest):
         """Appends to stirca.conf."""
         self.write(f"{dir}/stirca.conf", self.read(f"{dir}/stirca.conf") + text.encode())
 
-    def serve(self, *flags, dir="ca"):
+    def serve(self, *flags, dir="ca", under=()):
         """Returns the process once it listens. It must stop cleanly when the test ends."""
-        server = subprocess.Popen([STIRCA, "serve", "--dir", dir, "--json", *map(str, flags)], cwd=self.folder,
-                                  env=self.environment, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE,
+        server = subprocess.Popen([*under, STIRCA, "serve", "--dir", dir, "--json", *map(str, flags)],
+                                  cwd=self.folder, env=self.environment, stdin=subprocess.DEVNULL,
+                                  stdout=subprocess.PIPE,
                                   stderr=self.enterContext(open(self.folder / f"{dir}-server.log", "ab")))
         self.addCleanup(self.stop, server, dir)
         server.announcement = json.loads(server.stdout.readline())

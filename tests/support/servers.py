@@ -125,8 +125,8 @@ def is_closed(connection):
 
 
 class ServerTest(CaTest):
-    def start_serve(self, *flags, trust="ca/tls.pem", dir="ca"):
-        process = self.serve(*flags, dir=dir)
+    def start_serve(self, *flags, trust="ca/tls.pem", dir="ca", under=()):
+        process = self.serve(*flags, dir=dir, under=under)
         return Server(process, "https://" + process.announcement["listen"], self.folder / f"{dir}-server.log",
                       self.trusting(trust))
 
