@@ -6,7 +6,7 @@ from tests.support.contest import PROVIDER, Contest, openssl_rates, run, run_in_
 from tests.support.program import STIRCA
 
 COUNT = 4000
-ROUNDS = 9
+ROUNDS = 21
 
 
 def assert_valid(identities, settings):

@@ -14,7 +14,7 @@ from tests.support.pki import ORIG, Certificate, canonical, constraints
 from tests.support.program import STIRCA
 
 COUNT = 2500
-ROUNDS = 7
+ROUNDS = 15
 RCD = {"nam": "Example Bank", "icn": "https://brand.example.com/logo.png"}
 RCDI = {"/nam": digest(RCD["nam"]), "/icn": digest(b"logo")}
 VETTED = CARRIER.issue("Example Bank", tn=["12025550100..12025550149"], extensions=[constraints(
@@ -76,10 +76,11 @@ def report(contest):
     show("libsecsipid, CertVerify=5", contest.rate("peer"))
     show("libstirca, shaken", *times("shaken", "peer", "libsecsipid"), 1.7)
     show("  beside libsecsipid without an intermediate", *times("shaken", "peer_direct", "libsecsipid"))
-    show("bare GnuTLS P-256", contest.rate("bare"))
+    show("bare GnuTLS P-256", *times("bare", "peer_direct", "libsecsipid without an intermediate"))
     show("libstirca, delegate with constraints and rcdi", *of_bare("vetted"), "85%")
     show("verify --batch --json, the same", *of_bare("command"), "85%")
     print("By the clock, on two threads")
+    show("bare GnuTLS P-256, for what the machine allows", *times("bare_2", "bare", "one thread", "wall"))
     show("libstirca", *times("vetted_2", "vetted", "one thread", "wall"), 1.8)
     show("verify --batch --json --jobs 2", *times("command_2", "command", "one thread", "wall"), 1.8)
     print("With fewer checks than ours")
@@ -105,7 +106,8 @@ def main(base):
                    shaken=lambda: stirca("shaken"), peer_unchecked=lambda: secsipid("shaken", checks="0"),
                    vetted_2=lambda: stirca("vetted", 2), vetted=lambda: stirca("vetted"),
                    bare=lambda: run("gnutls-verify", "vetted")[0], command=lambda: time_command(command, 1),
-                   command_2=lambda: time_command(command, 2)))
+                   command_2=lambda: time_command(command, 2),
+                   bare_2=lambda: run("gnutls-verify", "vetted", threads=2)[0]))
     calls = Path("vetted").read_bytes().splitlines(keepends=True) * 4
     print(f"Peak memory of verify --batch: {peak_memory(command, calls[:100]):.1f} MiB after 100 calls, "
           f"{peak_memory(command, calls):.1f} MiB after {len(calls)}")
