@@ -156,3 +156,24 @@ class Issuance(CaTest, SweepTest):
         self.delegate("shop", "--tn", ORIG)
         clean = self.sweep_issuing(self.delegate_words("bank", "--tn", ORIG), status=1)
         self.assertEqual(json.loads(clean.out)["reason"], "number-held")
+
+    def sweep_checking(self, *words):
+        """For a command that checks a good signature."""
+        def judge(run, clean):
+            if run.status != 0 and not run.crashed:
+                self.assert_out_of_memory(run)
+
+        self.in_full = ["gnutls_pubkey_verify_data2"]
+        shutil.copy(self.folder / "ca/stirca.db", self.folder / "before.db")
+        self.assertEqual(self.sweep([*words, "--dir", "ca"], judge, self.reset).status, 0)
+
+    def test_importing_a_crl(self):
+        self.stirca("crl", "prepare", "--dir", "ca", "--issuer", "carrier", "--out", "unsigned")
+        self.stirca("crl", "sign", "unsigned", "--issuer-key", "ca/keys/carrier.key", "--out", "signed.crl")
+        self.sweep_checking("crl", "import", "signed.crl", "--issuer", "carrier")
+
+    def test_auditing_an_imported_issuer(self):
+        self.init(dir="upstream")
+        self.issue("own", "--ca", "--tn", "13035550000..13035559999", dir="upstream")
+        self.stirca("issuer", "import", "own", "--dir", "ca", "--chain", "own.pem", "--key", "own.key", "--no-password")
+        self.sweep_checking("audit", "verify")

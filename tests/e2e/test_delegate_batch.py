@@ -95,6 +95,15 @@ class BatchTest(CaTest):
         self.assertEqual([f"{self.certificate(row['out']).serial_number:x}" for row in rows],
                          [row["serial"] for row in rows])
 
+    def test_a_rerun_after_a_restore_from_the_log_issues_nothing_twice(self):
+        table = "csr,tn\nbank.csr,12025550100\n"
+        self.stirca("backup", "--dir", "ca", "--out", "ca.backup")
+        self.assertEqual(self.outcomes(table), ["issued"])
+        self.stirca("audit", "export", "--dir", "ca", "--out", "log.jsonl")
+        (self.folder / "ca").rename(self.folder / "lost")
+        self.stirca("restore", "ca.backup", "--dir", "ca", "--audit-export", "log.jsonl")
+        self.assertEqual(self.outcomes(table), ["existing"])
+
     def test_a_rerun_undoes_no_renewal_and_no_revocation(self):
         table = "csr,tn,out\nbank.csr,12025550100,bank.pem\n"
         self.batch(table)

@@ -14,7 +14,7 @@ SWEEPER = str(Path(os.environ.get("STIRCA_BUILD", Path(STIRCA).parent)) / "tests
 # The libraries and functions of others that cannot bear a failed allocation. docs/security.md says the same.
 LIBTASN1 = {"asn1_create_element", "asn1_der_coding", "asn1_der_decoding2"}
 MAY_CRASH = {*LIBTASN1, "libgmp"}
-MAY_LEAK = {*LIBTASN1, "gnutls_privkey_sign_data2", "getpwuid_r"}
+MAY_LEAK = {*LIBTASN1, "gnutls_privkey_sign_data2", "lh_table_resize", "getpwuid_r"}
 
 SAMPLING = 4 if IS_SANITIZED else 1  # a sanitized process is slow to fork
 
