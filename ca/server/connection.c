@@ -30,8 +30,13 @@ void connection_gather_answer(struct connection *connection, size_t body_size)
     connection->is_gathering = connection->tls != NULL && !connection->may_be_corked &&
                                body_size <= MOST_GATHERED_SIZE &&
                                ioctl(connection->visit.descriptor, SIOCOUTQ, &unsent) == 0 && unsent == 0;
-    if (connection->is_gathering)
-        gnutls_record_cork(session_of(connection->exchange.request.connection));
+    if (!connection->is_gathering)
+        return;
+
+    /* Corking forgets a KeyUpdate that the client is owed (RFC 8446 section 4.6.3). This sends that alone, if any. */
+    gnutls_session_t session = session_of(connection->exchange.request.connection);
+    gnutls_record_send(session, NULL, 0);
+    gnutls_record_cork(session);
 }
 
 void connection_send_gathered(struct connection *connection)

@@ -1,6 +1,7 @@
 """What both servers do alike: limits, time-outs, the log and the metrics."""
 import http.client
 import socket
+import subprocess
 import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
@@ -175,6 +176,17 @@ class ServeTest(EitherServer, ServerTest):
                     answer = ask(connection, method, path)
                     self.assertEqual((answer.status, answer.will_close), (status, False))
                     self.assertEqual(answer.body == self.read("provider.pem"), (method, path) == ("GET", chain))
+
+    def test_a_request_for_new_tls_keys_is_met_before_the_next_answer(self):
+        """RFC 8446 section 4.6.3. To s_client, a line with K means that request."""
+        server = self.start()
+        chain = urlsplit(self.issue("provider", "--spc", "123A")["x5u"]).path
+        with subprocess.Popen(["openssl", "s_client", "-msg", "-connect", "%s:%d" % server.address], bufsize=0,
+                              stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as client:
+            client.stdin.write(b"K\n")
+            self.assertIn(b"KEYUPDATE\n", client.stderr)
+            client.stdin.write(f"GET {chain} HTTP/1.0\r\n\r\n".encode())
+            self.assertRegex(client.stdout.read(), rb"(?s)<<< [^\n]*KeyUpdate.* 200 OK")
 
     def test_it_stops_cleanly_while_its_loops_are_busy(self):
         """The stopping thread is held back at each epoll_ctl, so that it loses any race with a loop."""
