@@ -120,12 +120,16 @@ static void await_answers(const struct http_server *server, int steps)
         usleep(PAUSE_MICROSECONDS);
 }
 
+/*
+ * Loops that have the listener spin on it for as long as the drain lasts. MHD_quiesce_daemon would spare them, but it
+ * races with them and then aborts.
+ */
 void http_drain(struct http_server *server)
 {
     if (!server->is_accepting)
         return;
     server->is_draining = true;
-    shutdown(server->listener, SHUT_RDWR); /* MHD_quiesce_daemon races with the loops, and then aborts */
+    shutdown(server->listener, SHUT_RDWR);
     if (server->options->deals_connections) {
         pthread_join(server->acceptor, NULL);
         close(server->listener); /* otherwise it is libmicrohttpd's */

@@ -25,7 +25,7 @@ static bool write_header(const struct identity *identity, enum passport_type *ty
         return false;
     if (*type != PASSPORT_BASE && *type != PASSPORT_RCD)
         return fail(error, REASON_IDENTITY_MALFORMED,
-                    "a %s PASSporT has no compact form; only base and rcd do (RFC 8225 section 8.1)",
+                    "a PASSporT of type %s has no compact form; only base and rcd do (RFC 8225 section 8.1)",
                     passport_type_names[*type]);
     if (identity->info.data == NULL)
         return fail(error, REASON_IDENTITY_MALFORMED,
