@@ -35,7 +35,9 @@ def main(base):
     show("libsecsipid", contest.rate("peer"))
     show("libstirca", contest.rate("stirca"), f"{contest.ratio('stirca', 'peer'):.2f} times libsecsipid", "above 1")
     print("Signatures alone")
-    show("bare GnuTLS P-256", contest.rate("bare"), f"{contest.ratio('bare', 'stirca'):.2f} times libstirca")
+    show("bare GnuTLS P-256", contest.rate("bare"),
+         f"{contest.ratio('bare', 'stirca'):.2f} times libstirca, "
+         f"{contest.ratio('bare', 'peer'):.2f} times libsecsipid")
     show("OpenSSL's raw P-256", raw, f"{raw / contest.rate('stirca'):.2f} times libstirca")
 
 
