@@ -51,6 +51,9 @@ struct engine {
 
     /* NULL unless there is a connection that can break. */
     bool (*is_lost)(const struct store *store);
+
+    /* NULL unless there is something to tune. */
+    bool (*expect_batch)(struct store *store, struct error *error);
 };
 
 enum dialect {

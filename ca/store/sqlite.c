@@ -229,6 +229,15 @@ static void disconnect(struct store *store)
     free(connection);
 }
 
+/*
+ * In a large store each certificate changes a page of its own in five indexes. With the default cache of 2 MiB, a
+ * transaction's pages are written out and read back several times, and the log is checkpointed after each commit.
+ */
+static bool expect_batch(struct store *store, struct error *error)
+{
+    return script(store, "PRAGMA cache_size = -65536; PRAGMA wal_autocheckpoint = 15000", error);
+}
+
 static const struct engine sqlite_engine = {
     .execute = execute,
     .start = start,
@@ -243,6 +252,7 @@ static const struct engine sqlite_engine = {
     .rollback = rollback,
     .close = disconnect,
     .interrupt = interrupt,
+    .expect_batch = expect_batch,
 };
 
 /* SQLite gives its journal the mode of the database. */

@@ -65,6 +65,11 @@ void store_interrupt(struct store *store)
     store->engine->interrupt(store);
 }
 
+bool store_expect_batch(struct store *store, struct error *error)
+{
+    return store->engine->expect_batch == NULL || store->engine->expect_batch(store, error);
+}
+
 void store_close(struct store *store)
 {
     if (store != NULL)

@@ -25,6 +25,9 @@ bool store_is_lost(const struct store *store);
 /* For another thread: a call that waits, for a lock or for PostgreSQL, fails at once, and so does every later one. */
 void store_interrupt(struct store *store);
 
+/* Trades some tens of megabytes for speed, when many large transactions are to come. Each stays as durable. */
+MUST_CHECK bool store_expect_batch(struct store *store, struct error *error);
+
 enum store_access {
     STORE_READ,  /* sees one moment, and delays nobody */
     STORE_WRITE, /* waits until it is the only writer, and checks the schema's version */

@@ -134,7 +134,7 @@ bool delegate_batch(const struct arguments *arguments, const char *path, struct 
 
     bool ok = issuing_begin(arguments, &issuing, error) && order_table_read(arguments, path, &table, error) &&
               issuing_open_issuer(&issuing, issuer_name_from_argument(arguments, &flag_issuer), error) &&
-              run_table(&issuing, &table, error);
+              store_expect_batch(issuing.authority.store, error) && run_table(&issuing, &table, error);
     order_table_free(&table);
     issuing_end(&issuing);
     return ok;
