@@ -7,7 +7,6 @@ import subprocess
 import sys
 import tempfile
 import time
-from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from tests.support.browser import chromium
@@ -41,8 +40,7 @@ def measure(folder, count):
 
 def main():
     with tempfile.TemporaryDirectory() as small_folder, tempfile.TemporaryDirectory() as folder:
-        with ThreadPoolExecutor() as pool:
-            small, large = pool.map(measure, (small_folder, folder), (COUNT // 10, COUNT))
+        small, large = measure(small_folder, COUNT // 10), measure(folder, COUNT)
         page = Path(folder) / "report.html"
         start = time.monotonic()
         chromium(page, f"--screenshot={folder}/page.png")
