@@ -20,7 +20,7 @@ class PublishTest(CaTest):
         self.port = self.reserve_port()
         self.origin = f"https://{host}:{self.port}"
         self.stirca("init", "--dir", "ca", "--org", "Example CA", "--country", "US", "--url", self.origin + path,
-                    "--no-password")
+                    "--no-password", *self.store_flags())
         if setting:
             self.write("ca/stirca.conf", re.sub(rf"(?m)^#? ?{setting.split()[0]} =.*", setting,
                                                 self.read("ca/stirca.conf").decode()))
