@@ -1,10 +1,10 @@
 /* The issuance function, where the command line cannot reach: its own faults, its hook, and batches. */
 #include "ca/issue/issue.h"
 
-#include "ca/hierarchy/found.h"
 #include "ca/issue/rehearsal.h"
 #include "ca/store/crls.h"
 #include "ca/store/log.h"
+#include "tests/support/authority.h"
 #include "tests/support/stores.h"
 #include "tests/support/test.h"
 
@@ -16,37 +16,11 @@ static struct private_key key;
 static struct tn_range range = {112025550100, 112025550149};
 static struct tn_list scope = {.numbers = {&range, 1}};
 
-static bool no_password(void *context, enum password_use use, const char *what, struct buffer *password,
-                        struct error *failure)
-{
-    (void)context;
-    (void)password;
-    return use == PASSWORD_TO_PROTECT || fail(failure, REASON_KEY_ERROR, "%s is encrypted", what);
-}
-
 static void open_ca(void)
 {
-    static const struct password_source passwords = {no_password, NULL};
-    struct configuration configuration;
-    struct strings warnings = {0};
-    struct migration migration = {0};
-    struct founding founding = {.folder = scratch_path("ca"),
-                                .configuration = &configuration,
-                                .migration = &migration,
-                                .organization = "Example CA",
-                                .country = "US",
-                                .key_choice = {KEY_P256, 0},
-                                .passwords = &passwords};
-
-    make_test_database(&migration.database);
-    configuration_init(&configuration);
-    assert_ok(configuration_set(&configuration, "ca", "url", "https://ca.example.com", &error));
-    assert_ok(found_authority(&founding, NOW, &warnings, &error));
-    ck_assert_uint_eq(warnings.count, 0);
-    migration_free(&migration);
-    assert_ok(authority_open(founding.folder, &authority, &error));
+    open_test_authority(NOW, &authority);
     assert_ok(issuer_open(&authority, MAIN_ISSUER, &issuer, &error));
-    assert_ok(issuer_unlock(&authority, &issuer, NULL, &passwords, &error));
+    assert_ok(issuer_unlock(&authority, &issuer, NULL, &no_passwords, &error));
     assert_ok(key_generate((struct key_choice){KEY_P256, 0}, &key, &error));
 }
 
