@@ -46,8 +46,24 @@ void connection_send_gathered(struct connection *connection)
     connection->is_gathering = false;
 }
 
+/*
+ * After a KeyUpdate GnuTLS says "try again", and the edge-triggered loop then takes the socket for empty, though a
+ * request may be there. Setting the low-water mark makes Linux announce what is unread anew.
+ */
+static int announce_unread(gnutls_session_t session, unsigned int type, unsigned int when, unsigned int is_incoming,
+                           const gnutls_datum_t *message)
+{
+    (void)type;
+    (void)when;
+    (void)message;
+    if (is_incoming)
+        setsockopt(gnutls_transport_get_int(session), SOL_SOCKET, SO_RCVLOWAT, &(int){1}, sizeof(int));
+    return 0;
+}
+
 static bool begin_tls(struct connection *connection, gnutls_session_t session)
 {
+    gnutls_handshake_set_hook_function(session, GNUTLS_HANDSHAKE_KEY_UPDATE, GNUTLS_HOOK_POST, announce_unread);
     connection->tls = current_get(connection->server->options->tls);
     return tls_identity_present((struct tls_identity *)connection->tls, session);
 }

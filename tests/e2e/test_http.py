@@ -1,5 +1,6 @@
 """What both servers do alike: limits, time-outs, the log and the metrics."""
 import http.client
+import signal
 import socket
 import subprocess
 import time
@@ -178,14 +179,20 @@ class ServeTest(EitherServer, ServerTest):
                     self.assertEqual(answer.body == self.read("provider.pem"), (method, path) == ("GET", chain))
 
     def test_a_request_for_new_tls_keys_is_met_before_the_next_answer(self):
-        """RFC 8446 section 4.6.3. To s_client, a line with K means that request."""
+        """RFC 8446 section 4.6.3. To s_client, a line with K means that request. The second arrives with the GET."""
         server = self.start()
         chain = urlsplit(self.issue("provider", "--spc", "123A")["x5u"]).path
         with subprocess.Popen(["openssl", "s_client", "-msg", "-connect", "%s:%d" % server.address], bufsize=0,
                               stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as client:
             client.stdin.write(b"K\n")
             self.assertIn(b"KEYUPDATE\n", client.stderr)
+            server.process.send_signal(signal.SIGSTOP)
+            self.addCleanup(server.process.send_signal, signal.SIGCONT)
+            client.stdin.write(b"K\n")
+            self.assertIn(b"KEYUPDATE\n", client.stderr)
             client.stdin.write(f"GET {chain} HTTP/1.0\r\n\r\n".encode())
+            time.sleep(0.2)
+            server.process.send_signal(signal.SIGCONT)
             self.assertRegex(client.stdout.read(), rb"(?s)<<< [^\n]*KeyUpdate.* 200 OK")
 
     def test_it_stops_cleanly_while_its_loops_are_busy(self):
