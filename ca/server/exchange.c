@@ -34,7 +34,8 @@ void http_exchange_plan_refusal(struct http_exchange *exchange, unsigned int sta
 static void keep_text(struct bytes text, char *out, size_t size)
 {
     text = bytes_take(text, size - 1);
-    memcpy(out, text.data, text.size);
+    if (text.size > 0)
+        memcpy(out, text.data, text.size);
     out[text.size] = '\0';
 }
 

@@ -42,8 +42,8 @@ static bool read_serial(const char *text, char serial[SERIAL_TEXT_SIZE])
 {
     size_t length = 0;
 
-    text += bytes_start_with_any_case(bytes_of(text), "serial=") ? strlen("serial=") : 0;
-    text += bytes_start_with_any_case(bytes_of(text), "0x") ? strlen("0x") : 0;
+    text += strncasecmp(text, "serial=", strlen("serial=")) == 0 ? strlen("serial=") : 0;
+    text += strncasecmp(text, "0x", strlen("0x")) == 0 ? strlen("0x") : 0;
     for (; *text != '\0'; text++) {
         if (*text == ':' || isspace((unsigned char)*text) || (*text == '0' && length == 0))
             continue;
