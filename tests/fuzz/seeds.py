@@ -43,7 +43,7 @@ def as_bytes(content):
 def unfolded(content, mark=b"%"):
     """What fold() in harness.c turns into base64url, or for "#" into base64."""
     content = as_bytes(content)
-    if mark == b"#" and re.search(rb"<[%#]|[%#]>", content):
+    if mark == b"#" and re.search(rb"<[%#]|[%#]>", content + mark):  # a last "<" would open with the mark
         return base64.b64encode(content)
     return b"<" + mark + content + mark + b">"
 
